@@ -14,8 +14,6 @@ uint32_t read_count(const Argument& count, int64_t lowest = 0, int64_t highest =
   return static_cast<uint32_t>(count.integer(lowest, highest));
 }
 
-uint64_t read_seed(const Argument& seed) { return static_cast<uint64_t>(seed.integer(INT64_MIN)); }
-
 tree::GrowthParameters read_growth(const Argument& parameters) {
   tree::GrowthParameters growth;
   growth.max_depth = read_count(parameters["maxDepth"], 0, kMostDepth);
@@ -37,6 +35,8 @@ tree::GrowthParameters read_growth(const Argument& parameters) {
 
 }  // namespace
 
+uint64_t read_seed(const Argument& seed) { return static_cast<uint64_t>(seed.integer(INT64_MIN)); }
+
 tree::BinningPlan read_binning_plan(const Argument& plan) {
   tree::BinningPlan read;
   for (const Argument& levels : plan["levels"].items()) {
@@ -46,6 +46,14 @@ tree::BinningPlan read_binning_plan(const Argument& plan) {
   read.most_bins = read_count(plan["maxBins"], 2, tree::kMostBins - 1);
   read.statistic_levels = read_count(plan["statisticLevels"]);
   read.seed = read_seed(plan["seed"]);
+  read.total_rows = plan["totalRows"].integer();
+  return read;
+}
+
+tree::SampleBatch read_sample_batch(const Argument& batch) {
+  const size_t rows = batch["rows"].integer(0, INT32_MAX);
+  tree::SampleBatch read{batch["numbers"].columns(rows), {}, batch["picks"].copy<uint32_t>()};
+  if (!batch["weight"].absent()) read.weight = batch["weight"].column(rows);
   return read;
 }
 

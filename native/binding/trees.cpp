@@ -23,6 +23,7 @@ using tree::Booster;
 using tree::Forester;
 
 constexpr int64_t kMostTrees = int64_t{1} << 24;
+constexpr int64_t kMostDrawnRows = int64_t{1} << 20;  // The caller's thread waits for them.
 
 // Jobs on one handle take turns.
 template <class T>
@@ -98,10 +99,22 @@ Napi::Value create_validation_table(Call& call) {
   return to_handle(call.env(), std::make_shared<Shared<Binner>>(nullptr, *finished_table(call.argument(0, "like"))));
 }
 
+Napi::Value draw_sample(Call& call) {
+  const uint64_t seed = read_seed(call.argument(0, "seed"));
+  const uint64_t first_row = call.argument(1, "firstRow").integer();
+  const size_t rows = call.argument(2, "rows").integer(0, kMostDrawnRows);
+  tree::DrawnRows drawn = tree::draw_sample(seed, first_row, rows, call.argument(3, "rate").number(0, 1));
+  auto object = Napi::Object::New(call.env());
+  object["rows"] = to_typed_array(call.env(), std::move(drawn.rows));
+  object["draws"] = to_typed_array(call.env(), std::move(drawn.draws));
+  return object;
+}
+
 Napi::Value sample_batch(Call& call) {
-  return start_binning(call, 2, [batch = read_row_batch(call.argument(1, "batch"))](Binner& binner, Context& context) {
-    binner.sample(context, batch);
-  });
+  return start_binning(call, 2,
+                       [batch = read_sample_batch(call.argument(1, "batch"))](Binner& binner, Context& context) {
+                         binner.sample(context, batch);
+                       });
 }
 
 Napi::Value fix_bin_edges(Call& call) {
@@ -191,6 +204,7 @@ Napi::Value out_of_bag_scores(Call& call) {
 const Exports exports{
     {"createBinnedTable", create_binned_table},
     {"createValidationTable", create_validation_table},
+    {"drawSample", draw_sample},
     {"sampleBatch", sample_batch},
     {"fixBinEdges", fix_bin_edges},
     {"binBatch", bin_batch},

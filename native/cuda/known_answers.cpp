@@ -50,7 +50,7 @@ Answers tree_answers(const Sample& sample, Context& context) {
   const tree::Device device = on_gpu(context) ? tree_device() : cpu::tree_device();
   const tree::RowBatch batch{kRows, 0, sample.features(), Column::of(sample.label), {}};
   tree::Binner binner({.levels = {tree::BinningPlan::kNumber, kLevels}, .classes = kClasses});
-  binner.sample(context, batch);
+  binner.sample(context, {{batch.features[0]}, {}, tree::draw_sample(0, 0, kRows, 1).rows});
   binner.choose_bins(context);
   binner.append(context, device, batch);
   binner.finish(context);

@@ -2,41 +2,45 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/buffer.hpp"
+#include "core/column.hpp"
 #include "core/context.hpp"
-#include "core/random.hpp"
 #include "tree/bin_edges.hpp"
-#include "tree/row_batch.hpp"
 
 namespace copse::tree {
 
-// The rows from which bins are chosen: those whose draw is below (wanted rows) / (all rows). That bar only falls as
-// batches arrive, so keeping what passes it so far, and thinning later, gives one sample however the rows are divided.
+struct DrawnRows {
+  std::vector<uint32_t> rows;
+  std::vector<double> draws;
+};
+
+// Of `count` rows from `first_global_row` on, those whose draw is below `rate`.
+DrawnRows draw_sample(uint64_t seed, uint64_t first_global_row, size_t count, double rate);
+
+// Some rows' features that are numbers. Categories need no edges.
+struct SampleBatch {
+  std::vector<Column> numbers;
+  std::optional<Column> weight;
+  std::vector<uint32_t> picks;  // The rows that belong to the sample, ascending.
+};
+
+// The values from which bins are chosen.
 class BinSample {
  public:
-  BinSample(size_t features, uint64_t seed);
+  explicit BinSample(size_t columns) : values_(columns) {}
 
-  void add(Context& context, const RowBatch& batch);
+  void add(Context& context, const SampleBatch& batch);
 
-  // Thins the sample to its final size, and joins every rank's.
+  // Joins every rank's sample.
   void close(Collective& collective);
 
-  // Of the table, once closed.
-  uint64_t all_rows() const { return known_rows_; }
-
-  // The feature's sampled values that are not missing. The sample forgets them.
-  std::vector<WeightedValue> take(size_t feature);
+  // The column's sampled values that are not missing. The sample forgets them.
+  std::vector<WeightedValue> take(size_t column);
 
  private:
-  double rate() const;
-  void thin();
-
-  Draws draws_;
-  size_t wanted_rows_;
-  uint64_t known_rows_ = 0;
-  LargeVector<double> row_draws_;
   LargeVector<double> weights_;
   std::vector<LargeVector<double>> values_;
 };

@@ -43,7 +43,7 @@ Binner::Binner(BinningPlan plan) : plan_(std::move(plan)) {
   require(!plan_.levels.empty(), "INVALID_DATA", "There are no features to train on.");
   table_->features = static_cast<uint32_t>(plan_.levels.size());
   table_->classes = plan_.classes;
-  sample_ = std::make_unique<BinSample>(plan_.levels.size(), plan_.seed);
+  sample_ = std::make_unique<BinSample>(std::ranges::count(plan_.levels, BinningPlan::kNumber));
 }
 
 Binner::Binner(const BinnedTable& table) : stage_(Stage::kAppending) {
@@ -58,27 +58,22 @@ void Binner::begin_step(Stage expected) {
   stage_ = Stage::kBroken;
 }
 
-void Binner::check_shape(const RowBatch& batch) const {
-  require(batch.features.size() == table_->features, "INVALID_DATA", "A batch has the wrong number of features.");
-}
-
 std::shared_ptr<const BinnedTable> Binner::table() const {
   require(stage_ == Stage::kFinished, "INVALID_OPTION", "The table has not finished binning.");
   return table_;
 }
 
-void Binner::sample(Context& context, const RowBatch& batch) {
+void Binner::sample(Context& context, const SampleBatch& batch) {
   begin_step(Stage::kSampling);
-  check_shape(batch);
   sample_->add(context, batch);
   stage_ = Stage::kSampling;
 }
 
-std::vector<BinnedColumn> Binner::columns_for(uint32_t feature) {
+std::vector<BinnedColumn> Binner::columns_for(uint32_t feature, size_t sample_column) {
   BinnedColumn column;
   column.feature = feature;
   if (plan_.levels[feature] == BinningPlan::kNumber) {
-    choose_edges(sample_->take(feature), plan_.most_bins, column);
+    choose_edges(sample_->take(sample_column), plan_.most_bins, column);
     return {column};
   }
 
@@ -95,13 +90,17 @@ std::vector<BinnedColumn> Binner::columns_for(uint32_t feature) {
 void Binner::choose_bins(Context& context) {
   begin_step(Stage::kSampling);
   sample_->close(*context.collective);
+  std::vector<size_t> numbers_before{0};
+  for (const int32_t levels : plan_.levels) {
+    numbers_before.push_back(numbers_before.back() + (levels == BinningPlan::kNumber ? 1 : 0));
+  }
   std::vector<std::vector<BinnedColumn>> by_feature(table_->features);
   context.pool.for_each(by_feature.size(), [&](size_t feature, size_t) {
-    by_feature[feature] = columns_for(static_cast<uint32_t>(feature));
+    by_feature[feature] = columns_for(static_cast<uint32_t>(feature), numbers_before[feature]);
   });
   for (auto& columns : by_feature) std::ranges::move(columns, std::back_inserter(table_->columns));
   table_->panels = cut_into_panels(table_->columns.size());
-  table_->row_layout = lay_out_rows(*table_, sample_->all_rows() >= kFewestRowsToShareBytes);
+  table_->row_layout = lay_out_rows(*table_, plan_.total_rows >= kFewestRowsToShareBytes);
   sample_.reset();
   stage_ = Stage::kAppending;
 }
@@ -147,7 +146,7 @@ void Binner::note_levels(Context& context, const RowBatch& batch) {
 
 void Binner::append(Context& context, const Device& device, const RowBatch& batch) {
   begin_step(Stage::kAppending);
-  check_shape(batch);
+  require(batch.features.size() == table_->features, "INVALID_DATA", "A batch has the wrong number of features.");
   if (batch.rows > 0) {
     if (table_->rows == 0) table_->first_global_row = batch.first_global_row;
     require(batch.first_global_row == table_->first_global_row + table_->rows, "INVALID_DATA",

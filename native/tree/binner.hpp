@@ -21,10 +21,11 @@ struct BinningPlan {
   uint32_t most_bins = 255;
   uint32_t statistic_levels = 254;
   uint64_t seed = 0;
+  uint64_t total_rows = 0;
 };
 
-// Makes a BinnedTable in two passes over the batches, so the raw rows need never be in memory together:
-// sample each, choose_bins, append each, finish.
+// Makes a BinnedTable a batch at a time, so the raw rows need never be in memory together:
+// sample some, choose_bins, append each, finish.
 class Binner {
  public:
   explicit Binner(BinningPlan plan);
@@ -32,7 +33,7 @@ class Binner {
   // For rows that must be binned as `table` was. It starts at append.
   explicit Binner(const BinnedTable& table);
 
-  void sample(Context& context, const RowBatch& batch);
+  void sample(Context& context, const SampleBatch& batch);
   void choose_bins(Context& context);
   void append(Context& context, const Device& device, const RowBatch& batch);
   void finish(Context& context);
@@ -44,8 +45,7 @@ class Binner {
 
   // A step that fails half-way leaves the binner broken, so that nothing reads what it half made.
   void begin_step(Stage expected);
-  void check_shape(const RowBatch& batch) const;
-  std::vector<BinnedColumn> columns_for(uint32_t feature);
+  std::vector<BinnedColumn> columns_for(uint32_t feature, size_t sample_column);
   Span<const Shard> add_shards(const RowBatch& batch, size_t threads);
   void note_levels(Context& context, const RowBatch& batch);
   void fill_statistics(Context& context);

@@ -13,6 +13,22 @@ export interface RowBatch {
   weight?: ColumnView;
 }
 
+/** The rows of a stretch that a draw picked, counted from its start, and the draw of each. */
+export interface DrawnRows {
+  rows: Uint32Array;
+  draws: Float64Array;
+}
+
+/** Rows among which some belong to the sample that sets the bin edges. */
+export interface SampleBatch {
+  rows: number;
+  /** The features that are numbers. Categories need no edges. */
+  numbers: ColumnView[];
+  weight?: ColumnView;
+  /** The rows that belong, ascending. */
+  picks: Uint32Array;
+}
+
 export interface BinningPlan {
   /** For each feature: its number of categories, coded by falling frequency, or -1 for a number. */
   levels: number[];
@@ -23,6 +39,8 @@ export interface BinningPlan {
   /** A feature with more categories than this is also ordered by its smoothed out-of-fold mean label. */
   statisticLevels: number;
   seed: number;
+  /** On all ranks together. */
+  totalRows: number;
 }
 
 export type BoostingLoss =
@@ -108,9 +126,11 @@ export interface BoostedRounds {
 }
 
 export interface TreeEngine {
-  /** Every batch goes through `sampleBatch`, then `fixBinEdges` runs, then every batch goes through `binBatch`. */
+  /** Of at most 2^20 rows from `firstRow` on, those whose draw is below `rate`. */
+  drawSample(seed: number, firstRow: number, rows: number, rate: number): DrawnRows;
+  /** The sample goes through `sampleBatch`, then `fixBinEdges` runs, then every batch goes through `binBatch`. */
   createBinnedTable(plan: BinningPlan): Handle<'binned'>;
-  sampleBatch(table: Handle<'binned'>, batch: RowBatch, placement: Placement): Job<void>;
+  sampleBatch(table: Handle<'binned'>, batch: SampleBatch, placement: Placement): Job<void>;
   fixBinEdges(table: Handle<'binned'>, placement: Placement): Job<void>;
   /** An empty table with the edges and category statistics of a finished one. It skips straight to `binBatch`. */
   createValidationTable(like: Handle<'binned'>): Handle<'binned'>;

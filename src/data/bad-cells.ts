@@ -64,7 +64,7 @@ export class BadCells {
     await appendFile(await this.#openDraft(), lines.join(''));
   }
 
-  /** For rows met in a survey, which every rank makes of every file. One of them writing the rows down is enough. */
+  /** For rows met in a survey, which with `badRows` every rank makes of every file. One of them writing the rows down is enough. */
   async setAsideOnce(file: string, rows: readonly BadRow[]): Promise<void> {
     if (!this.setsRowsAside || !this.session.options.shard?.rank) await this.setAside(file, rows);
   }

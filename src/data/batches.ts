@@ -7,6 +7,7 @@ import { type InputFile, peek } from './files/prepare.js';
 import { checkReadOptions } from './options.js';
 import { openParts, scanSource } from './scan.js';
 import { Session } from './session.js';
+import type { Share } from './share.js';
 import type { BatchOptions, ReadOptions, Source } from './types.js';
 
 /** Compressed text is guessed to hold a row in this many bytes. */
@@ -20,10 +21,20 @@ const PACKED_ROW_BYTES = 30;
  * let rows = 0;
  * for await (const batch of readBatches('trips/*.parquet')) rows += batch.numRows;
  */
-export async function* readBatches(source: Source, options: BatchOptions = {}): AsyncGenerator<Table, void> {
+export function readBatches(source: Source, options: BatchOptions = {}): AsyncGenerator<Table, void> {
+  return batchesOf(source, options);
+}
+
+/** One pass over a rank's share of a source. All ranks make their first pass together. */
+export function readShare(source: Source, options: BatchOptions, share: Share): AsyncGenerator<Table, void> {
+  const { rank, size } = share.ranks;
+  return batchesOf(source, { ...options, shard: { rank, size } }, share);
+}
+
+async function* batchesOf(source: Source, options: BatchOptions, share?: Share): AsyncGenerator<Table, void> {
   checkReadOptions(options, true);
   const { batchRows = Infinity } = options;
-  for await (const table of scanSource(source, new Session(options, false))) {
+  for await (const table of scanSource(source, new Session(options, false, share))) {
     if (table.numRows <= batchRows) yield table;
     else
       for (let start = 0; start < table.numRows; start += batchRows)

@@ -6,7 +6,7 @@ import { type InputFile, prepareFiles } from './files/prepare.js';
 import { overlap, type Part, type RowRange, runsOf } from './part.js';
 import { checkColumns, chooseColumns, filterRows } from './select.js';
 import type { Session } from './session.js';
-import type { BatchOptions, Source } from './types.js';
+import type { Source } from './types.js';
 import { Widener } from './widen.js';
 
 const EVERY_ROW: RowRange = { start: 0, end: Infinity };
@@ -41,7 +41,7 @@ export async function openParts(files: readonly InputFile[], session: Session): 
 }
 
 /** Each part's rows that fall to a shard. Shares are equal before `where` and bad rows take any away. */
-async function rangesOf(parts: readonly Part[], options: BatchOptions): Promise<(RowRange | undefined)[]> {
+async function rangesOf(parts: readonly Part[], { options, share }: Session): Promise<(RowRange | undefined)[]> {
   const { shard, limit, where, badRows } = options;
   if (shard === undefined || shard.size === 1) return parts.map(() => EVERY_ROW);
   if (limit !== undefined && (where ?? badRows) !== undefined) {
@@ -57,6 +57,7 @@ async function rangesOf(parts: readonly Part[], options: BatchOptions): Promise<
     counts.reduce((sum, count) => sum + count, 0),
   );
   const [start, end] = [shard.rank, shard.rank + 1].map((rank) => Math.floor((total * rank) / shard.size));
+  if (share) share.firstRow = start;
   let first = 0;
   return counts.map((count) => overlap({ start, end }, (first += count) - count, count));
 }
@@ -66,14 +67,16 @@ export async function* scanSource(source: Source, session: Session): AsyncGenera
   const { columns: chosen, where, signal } = session.options;
   try {
     throwIfAborted(signal);
-    const parts = await openParts(await prepareFiles(await findFiles(source, session), session), session);
+    const files = await findFiles(source, session);
+    await session.share?.meet(files);
+    const parts = await openParts(await prepareFiles(files, session), session);
     const columns = [...new Set(parts.flatMap((part) => part.columns))];
     checkColumns(chosen, columns);
     const widener = parts.length > 1 ? new Widener(parts, session) : undefined;
     const select = async (table: Table, filtered = false): Promise<Table> =>
       chooseColumns(where === undefined || filtered ? table : await filterRows(table, where, columns, session), chosen);
 
-    const ranges = await rangesOf(parts, session.options);
+    const ranges = await rangesOf(parts, session);
     const { limit = Infinity } = session.options;
     let rows = 0;
     reading: for (const [index, part] of parts.entries()) {

@@ -2,7 +2,9 @@ import { availableParallelism } from 'node:os';
 import type { Engine } from '../sql/engine.js';
 import { scratchFolder } from '../storage/scratch.js';
 import { BadCells } from './bad-cells.js';
+import type { FoundFile } from './files/find.js';
 import { foldName } from './names.js';
+import type { Share } from './share.js';
 import type { BatchOptions } from './types.js';
 import { warn } from './warnings.js';
 
@@ -17,6 +19,7 @@ export class Session {
   constructor(
     readonly options: BatchOptions,
     readonly whole: boolean,
+    readonly share?: Share,
   ) {}
 
   /** Whether the result will be as large as the source. */
@@ -38,6 +41,18 @@ export class Session {
       mark === '"' ? '""' : mark < '\x80' ? `\\${mark}` : mark,
     );
     return new RegExp(`(?<!\\w)${pattern}(?!\\w)`).test(foldName(where));
+  }
+
+  /** What `examine` finds in each file. Finding a bad row sets it aside, so with `badRows` every pass looks for itself. */
+  async examine<File extends FoundFile, Finding>(
+    topic: string,
+    files: readonly File[],
+    examine: (file: File) => Promise<Finding>,
+  ): Promise<Finding[]> {
+    if (this.share && !this.badCells.setsRowsAside) return this.share.examine(topic, files, examine);
+    const findings: Finding[] = [];
+    for (const file of files) findings.push(await examine(file));
+    return findings;
   }
 
   /** An engine runs one statement at a time, so the scan has one and the work on its batches another. */

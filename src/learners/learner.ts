@@ -3,13 +3,18 @@
  * turns encoded batches into a predictor. It never sees a table, a file or a column's name.
  */
 import type { FeatureViews } from '../addon/columns.js';
-import type { RowBatch } from '../addon/trees.js';
+import type { RowBatch, SampleBatch } from '../addon/trees.js';
 import type { Placement } from '../addon/types.js';
 import type { FeatureSchema } from '../features/schema.js';
 import type { Link, ModelData, Predictor, TrainingRecord } from '../model/types.js';
 
 /** Labels are finite numbers or class indices. Weights are above 0, with the class weights multiplied in. */
 export type EncodedBatch = RowBatch & FeatureViews;
+
+export interface PlacedSample extends SampleBatch {
+  /** Where one of its rows is among all. */
+  positionOf(row: number): number;
+}
 
 /** Rows to learn from. A table in memory is one batch; a large source is read afresh on every pass. */
 export interface TrainingSet {
@@ -28,6 +33,8 @@ export interface TrainingSet {
   streamed: boolean;
   /** One pass over this rank's rows, in order. `activity` names the pass in progress reports. */
   batches(activity?: string): AsyncIterable<EncodedBatch>;
+  /** This rank's part of the sample that sets bin edges. It costs no pass if the first one could gather it. */
+  sample(seed: number): AsyncIterable<PlacedSample>;
 }
 
 /** How far a training has come. */
@@ -107,6 +114,8 @@ export interface DataShape {
 export interface Learner<Options> {
   /** Whether vector features arrive in `batch.sparse`, or as one dense column a slot. */
   vectors: 'sparse' | 'dense';
+  /** Whether it will ask for the rows' `sample`. */
+  samples?: boolean;
   /** The bytes needed beyond the input. A job that cannot fit is refused with this figure. */
   estimateMemory(shape: DataShape, options: Options): number;
   /** Equal for options that can share one `prepare`. */

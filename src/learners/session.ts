@@ -97,6 +97,7 @@ export class TrainingSession {
     const context: DatasetContext = {
       ...{ team: crew, report, read: options.read ?? {}, vectors: learner.vectors },
       prepared: this.settings.prepared ?? false,
+      sampleSeed: learner.samples ? options.seed : undefined,
       foresee: (rows, denseSlots) => this.estimate(run, { ...NO_SHAPE, rows, denseSlots }),
     };
     const key = JSON.stringify([request, learner.vectors, crew.size]);

@@ -54,6 +54,10 @@ function generatedTasks(): Record<string, Task> {
       { source: join(folder, 'part-4.parquet') },
     ),
     'ranks without rows': task({ label: 'tip_amount', numTrees: 2, read: { where: 'tip_class = 2' } }),
+    'boosting from text files, streamed': task(
+      { label: 'tipped', ...sampled, stream: true },
+      { source: join(folder, '*.csv'), evaluate: true },
+    ),
     'a search': task({ label: 'tipped', numTrees: 2, grid: { maxDepth: [1, 2, 3] }, folds: 2 }),
   };
 }
@@ -66,6 +70,12 @@ function realTasks(): Record<string, Task> {
   });
   return {
     boosting: task('tip_amount', { numTrees: 5, maxDepth: 6, subsamplingRate: 0.8 }),
+    'boosting, streamed': task('tip_amount', { numTrees: 3, validation: 0.1, stream: true }),
+    'boosting, streamed and filtered': task('tipped', {
+      numTrees: 3,
+      stream: true,
+      read: { where: 'fare_amount > 6' },
+    }),
     'a forest': task('tipped', { algorithm: 'forest', numTrees: 3, maxDepth: 5 }),
     'L-BFGS': task('tipped', { algorithm: 'logistic', regParam: 0.01 }),
     SGD: task('tip_amount', { algorithm: 'linear', solver: 'sgd', batchSize: 20_000, maxIter: 2 }),
@@ -105,7 +115,10 @@ function testOnRanks(tasks: Record<string, Task>, rankCounts: number[]): void {
 }
 
 describe.skipIf(!hasMpi)('generated trips', () => {
-  beforeAll(() => writeParts(folder, [900, 1500, 37, 1100, 2]).then(() => undefined));
+  beforeAll(async () => {
+    for (const path of await writeParts(folder, [900, 1500, 37, 1100, 2]))
+      await copse.writeTable(await copse.readTable(path), path.replace(/parquet$/, 'csv'));
+  });
   testOnRanks(generatedTasks(), [3]);
 });
 

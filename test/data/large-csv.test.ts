@@ -1,9 +1,11 @@
 /** Large files are read by DuckDB and small ones by our parser. Both must give the same rows and the same reports. */
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { concatTables } from '../../src/data/arrow/concat.js';
+import { readShare } from '../../src/data/batches.js';
 import { scanWithDuckDb } from '../../src/data/csv/duckdb-scan.js';
+import { Share } from '../../src/data/share.js';
+import { ALONE } from '../../src/learners/team.js';
 import { batchesOf, columnsOf, fileOf, folderOf, read, refusal, typesOf } from './support.js';
 
 vi.mock('../../src/data/csv/duckdb-scan.js', { spy: true });
@@ -103,18 +105,13 @@ it('gives shards and batches that add up to the table, though a late cell is bad
   expect(columnsOf(concatTables(batches))).toEqual((await read(source)).columns);
 });
 
-it('surveys a file once when it is streamed again, unless it has changed', async () => {
-  const rows = `a,b,c,d,e,f,g,h,i,j\n${'1,2,3,4,5,6,7,8,9,0\n'.repeat(210_000)}`;
-  const source = fileOf(rows);
-  const scansToStream = async (): Promise<[number, string]> => {
+it('surveys a file once for all the passes of a training', async () => {
+  const source = fileOf(`a,b,c,d,e,f,g,h,i,j\n${'1,2,3,4,5,6,7,8,9,0\n'.repeat(210_000)}`);
+  const share = new Share(ALONE);
+  const scansToStream = async (): Promise<number> => {
     vi.mocked(scanWithDuckDb).mockClear();
-    const [first] = await batchesOf(source);
-    return [scansMade().length, typesOf(first).a];
+    for await (const batch of readShare(source, {}, share)) expect(typesOf(batch).a).toBe('Int32');
+    return scansMade().length;
   };
-  expect([await scansToStream(), await scansToStream()]).toEqual([
-    [2, 'Int32'],
-    [1, 'Int32'],
-  ]);
-  writeFileSync(source, `${rows}1.5,2,3,4,5,6,7,8,9,0\n`);
-  expect(await scansToStream()).toEqual([2, 'Float64']);
+  expect([await scansToStream(), await scansToStream()]).toEqual([2, 1]);
 });

@@ -5,6 +5,7 @@ import { readNumbers, viewOf } from '../../src/addon/columns.js';
 import { loadAddon } from '../../src/addon/load.js';
 import type { TreeEngine } from '../../src/addon/trees.js';
 import { tableInMemory } from '../../src/data/memory.js';
+import { seededDraws } from '../../src/data/random.js';
 import { writeTable } from '../../src/data/write.js';
 import { holdOut } from '../../src/learners/dataset/hold-out.js';
 import type { Progress, TrainingSet } from '../../src/learners/learner.js';
@@ -58,19 +59,48 @@ describe('a streamed source', () => {
       });
       return [...new Set(steps.map(({ activity }) => activity))];
     };
-    expect(await activitiesOf(true)).toEqual(['reading', 'sampling', 'binning', 'training']);
+    expect(await activitiesOf(true)).toEqual(['reading', 'binning', 'training']);
     expect(await activitiesOf()).toEqual(['reading', 'training']);
   });
 
   it('is refused if it changes between passes', async () => {
     await writeTable(tableInMemory({ x: [1, 2, 3], y: [1, 2, 3] }), pathTo('growing.csv'));
     const onProgress = ({ activity }: Progress) =>
-      activity === 'sampling' && appendFileSync(pathTo('growing.csv'), '4,4\n');
+      activity === 'reading' && appendFileSync(pathTo('growing.csv'), '4,4\n');
     await expectRefusal(
       fit(pathTo('growing.csv'), { label: 'y', numTrees: 1, stream: true, onProgress }),
       'READ_FAILED',
       /changed/,
     );
+  });
+});
+
+describe('a streamed source with more rows than the bin sample', () => {
+  const ROWS = 400_000;
+  const draw = seededDraws(1, 'large');
+  const x = numbers(ROWS, draw);
+  const large = {
+    x,
+    kind: Int8Array.from(x, (_, row) => row % 3),
+    w: numbers(ROWS, (row) => row % 4),
+    y: Int8Array.from(x, (value, row) => Number(value + draw(ROWS + row) > 1.3)),
+  };
+  beforeAll(() => writeTable(tableInMemory(large), pathTo('large.arrow')));
+
+  it.each<object>([
+    {},
+    { features: ['kind'] },
+    { weight: 'w', classWeights: 'balanced', seed: 7 },
+    { validation: 0.1, earlyStopping: 2, earlyStoppingMetric: 'auc' },
+    { algorithm: 'forest', maxDepth: 3 },
+  ])('is read twice, and gives the model that memory gives: %j', async (more) => {
+    const options = { label: 'y', features: ['x', 'kind'], categorical: ['kind'], numTrees: 2, ...more };
+    const passes: string[] = [];
+    const onProgress = ({ phase, activity, completed, total }: Progress) =>
+      phase === 'reading' && completed === total && passes.push(activity);
+    const streamed = await fingerprintOf(pathTo('large.arrow'), { ...options, stream: true, onProgress });
+    expect(passes).toEqual(['reading', 'binning']);
+    expect(streamed).toBe(await fingerprintOf(large, options));
   });
 });
 

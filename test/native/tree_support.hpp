@@ -65,6 +65,7 @@ inline RowBatch batch_of(const Data& data, size_t first, size_t count) {
 // Bins this rank's share of the rows.
 inline std::shared_ptr<const BinnedTable> bin(Context& context, const Data& data, uint32_t most_bins = 255,
                                               size_t batch_rows = 1 << 30) {
+  constexpr double kSampledRows = 120'000;
   const Collective& ranks = *context.collective;
   // The last of three or more ranks gets no rows.
   const size_t shares = ranks.size() > 2 ? ranks.size() - 1 : ranks.size();
@@ -73,8 +74,15 @@ inline std::shared_ptr<const BinnedTable> bin(Context& context, const Data& data
   for (size_t first = data.rows() * ranks.rank() / shares; first < end; first += batch_rows) {
     batches.push_back(batch_of(data, first, std::min(batch_rows, end - first)));
   }
-  Binner binner({data.levels, data.classes, most_bins, 32, 1});
-  for (const RowBatch& batch : batches) binner.sample(context, batch);
+  Binner binner({data.levels, data.classes, most_bins, 32, 1, data.rows()});
+  const double rate = kSampledRows / static_cast<double>(data.rows());
+  for (const RowBatch& batch : batches) {
+    SampleBatch sample{{}, batch.weight, draw_sample(1, batch.first_global_row, batch.rows, rate).rows};
+    for (size_t feature = 0; feature < data.levels.size(); ++feature) {
+      if (data.levels[feature] == BinningPlan::kNumber) sample.numbers.push_back(batch.features[feature]);
+    }
+    binner.sample(context, sample);
+  }
   binner.choose_bins(context);
   for (const RowBatch& batch : batches) binner.append(context, cpu::tree_device(), batch);
   binner.finish(context);

@@ -11,6 +11,11 @@ const MOST_DISTINCT = 32;
 /** The commonest cell of all, whose point cannot separate thousands. */
 const PLAIN_FRACTION = /^-?\d*\.(\d\d?|\d{4,})$/;
 
+/** What is left of an object once it has been sent to another rank. */
+type Fields<Type, Getters extends string> = Omit<Type, Getters | 'add' | 'merge'>;
+
+export type ProfileCounts = Fields<Profile, 'present' | 'isVaried'>;
+
 /** How the cells divide between two ways of reading them: point or comma, day first or month first. */
 export class Rivalry {
   /** Cells that read the same either way. */
@@ -34,7 +39,7 @@ export class Rivalry {
     return this.agreed + this.unclear + this.only[0] + this.only[1];
   }
 
-  merge(other: Rivalry): void {
+  merge(other: Fields<Rivalry, 'total'>): void {
     this.agreed += other.agreed;
     this.unclear += other.unclear;
     other.only.forEach((count, side) => (this.only[side] += count));
@@ -77,10 +82,13 @@ export class Profile {
   /** The first word and the first code, each with its place. */
   readonly examples: { word?: string; code?: string } = {};
 
-  constructor(
-    private readonly marks: MissingMarks,
-    private readonly dateOrder?: DateOrder,
-  ) {}
+  readonly #marks: MissingMarks;
+  readonly #dateOrder?: DateOrder;
+
+  constructor(marks: MissingMarks, dateOrder?: DateOrder) {
+    this.#marks = marks;
+    this.#dateOrder = dateOrder;
+  }
 
   get present(): number {
     return this.words + this.booleans + this.numbers.total + this.dates.total;
@@ -99,7 +107,7 @@ export class Profile {
     return this;
   }
 
-  merge(other: Profile): void {
+  merge(other: ProfileCounts): this {
     for (const count of ['words', 'blanks', 'booleans', 'codes'] as const) this[count] += other[count];
     for (const mark of ['.', ','] as const) this.need[mark] = Math.max(this.need[mark], other.need[mark]);
     for (const [unit, count] of other.units) this.#addUnit(unit, count);
@@ -112,6 +120,7 @@ export class Profile {
     this.hasNa ||= other.hasNa;
     this.examples.word ??= other.examples.word;
     this.examples.code ??= other.examples.code;
+    return this;
   }
 
   #addCells({ spellings, codes }: Cells, describe: (cell: string, row: number) => string): void {
@@ -121,9 +130,9 @@ export class Profile {
       const cell = trimCell(spellings[code]);
       const example = (): string => describe(cell, codes.indexOf(code));
       if (count === 0) return;
-      if (this.marks.everywhere.has(cell)) return void (this.hasNa ||= cell === 'NA');
+      if (this.#marks.everywhere.has(cell)) return void (this.hasNa ||= cell === 'NA');
       if (this.#addNumber(cell, count, example) || this.#addDate(cell, count, example)) return;
-      if (this.marks.lacksValue(cell)) this.blanks += count;
+      if (this.#marks.lacksValue(cell)) this.blanks += count;
       else if (readBoolean(cell) !== undefined) this.booleans += count;
       else this.#addWord(cell, count, example);
     });
@@ -150,8 +159,8 @@ export class Profile {
   }
 
   #addDate(cell: string, count: number, example: () => string): boolean {
-    const first = readDate(cell, this.dateOrder ?? 'dmy');
-    const second = this.dateOrder || !/^\d\d?[-/]\d/.test(cell) ? first : readDate(cell, 'mdy');
+    const first = readDate(cell, this.#dateOrder ?? 'dmy');
+    const second = this.#dateOrder || !/^\d\d?[-/]\d/.test(cell) ? first : readDate(cell, 'mdy');
     const either = first ?? second;
     if (either === undefined) return false;
     this.dates.add(first?.microseconds, second?.microseconds, count, example);

@@ -36,8 +36,6 @@ export interface TextFile {
   /** Every scan gives the same rows. One that throws `Irregular` is to be tried again after `retreat`. */
   scan(): AsyncIterable<RawRows>;
   retreat?(cause: Irregular): void;
-  /** Present while a scan has nothing to report. Equal only for the same bytes under the same options. */
-  identity?(): string | undefined;
   /** The rows as they are written. */
   written(): AsyncIterable<readonly { line: number; text: string }[]>;
 }

@@ -1,30 +1,23 @@
 import type { Session } from '../session.js';
 import { quoted } from '../warnings.js';
 import { MissingMarks } from './missing.js';
-import { Profile } from './profile.js';
+import { Profile, type ProfileCounts } from './profile.js';
 import { Irregular, isCells, type RawRows, type TextFile } from './rows.js';
 
 /** Spellings held as JavaScript strings take many times their size in the file, so only this many are kept. */
 const MOST_KEPT_SPELLINGS = { whole: 5_000_000, inBatches: 200_000 };
 const MOST_KEPT_CELLS_IN_BATCHES = 2_000_000;
 
-/** Streamed training reads a source several times, and should survey it once. The oldest are forgotten first. */
-const remembered = new Map<string, Pick<Survey, 'rows' | 'profiles'>>();
-const MOST_REMEMBERED_COLUMNS = 10_000;
-
-function remember(identity: string, { rows, profiles }: Survey): void {
-  remembered.set(identity, { rows, profiles });
-  for (const oldest of remembered.keys()) {
-    if (remembered.size * profiles.size <= MOST_REMEMBERED_COLUMNS) break;
-    remembered.delete(oldest);
-  }
+/** What a first pass over a text file has found. It is plain data, for other passes and other ranks. */
+export interface Survey extends Pick<TextFile, 'name' | 'columns' | 'unnamed' | 'quoted' | 'likelyDecimal'> {
+  rows: number;
+  profiles: Map<string, ProfileCounts>;
+  /** The column, if any, that caused each retreat to a more careful scan. */
+  retreats: (string | undefined)[];
 }
 
-/** What a first pass over a text file has found. */
-export interface Survey {
-  file: TextFile;
-  rows: number;
-  profiles: Map<string, Profile>;
+export interface Surveyed {
+  survey: Survey;
   /** The rows themselves, when there was room to spare a second scan. */
   kept?: Iterable<RawRows>;
 }
@@ -40,17 +33,16 @@ export class Surveyor {
 
   constructor(private readonly session: Session) {}
 
-  async survey(file: TextFile): Promise<Survey> {
-    const known = remembered.get(file.identity?.() ?? '');
-    if (known) return { file, ...known };
+  async survey(file: TextFile): Promise<Surveyed> {
+    const retreats: Survey['retreats'] = [];
     for (;;) {
       try {
-        const survey = await this.#pass(file);
-        const identity = file.identity?.();
-        if (identity !== undefined && !survey.kept) remember(identity, survey);
-        return survey;
+        const { kept, ...found } = await this.#pass(file);
+        const { name, columns, unnamed, quoted, likelyDecimal } = file;
+        return { survey: { name, columns, unnamed, quoted, likelyDecimal, retreats, ...found }, kept };
       } catch (error) {
         retreatOrThrow(file, error);
+        retreats.push((error as Irregular).column);
       }
     }
   }
@@ -59,7 +51,7 @@ export class Surveyor {
     return new Profile(new MissingMarks(this.session.options), this.session.options.dateOrder);
   }
 
-  async #pass(file: TextFile): Promise<Survey> {
+  async #pass(file: TextFile): Promise<Pick<Survey, 'rows' | 'profiles'> & Pick<Surveyed, 'kept'>> {
     const profiles = new Map<string, Profile>();
     let kept: RawRows[] | undefined = [];
     let [count, { spellings, cells }] = [0, this.#kept];
@@ -77,7 +69,7 @@ export class Surveyor {
       kept?.push(rows);
     }
     if (kept) this.#kept = { spellings, cells };
-    return { file, rows: count, profiles, kept: kept && drain(kept) };
+    return { rows: count, profiles, kept: kept && drain(kept) };
   }
 
   #hasRoom(spellings: number, cells: number): boolean {

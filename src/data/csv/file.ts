@@ -7,7 +7,6 @@
  * - `parsed`: the parser here does everything. For small files, and the last resort.
  */
 import { createWriteStream } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { CopseError } from '../../errors.js';
@@ -16,9 +15,7 @@ import { type Cells, cellsOf, type Irregular, type RawRows, type TextFile } from
 import { linesOf, textBlocks } from '../files/lines.js';
 import { type InputFile, peek } from '../files/prepare.js';
 import { checkFitsInMemory } from '../memory-check.js';
-import { readOptionsSchema } from '../options.js';
 import type { Session } from '../session.js';
-import type { ReadOptions } from '../types.js';
 import { footerLength } from './footer.js';
 import { findLayout, HEAD_LINES, type Layout } from './layout.js';
 import { type CsvRecord, isBlank, RecordParser } from './records.js';
@@ -97,7 +94,7 @@ class CsvScanner {
   constructor(
     private readonly file: InputFile,
     private readonly layout: Layout,
-    public way: 'direct' | 'copied' | 'parsed',
+    private way: 'direct' | 'copied' | 'parsed',
     private readonly session: Session,
   ) {
     this.#wanted = [...layout.names.keys()].filter((column) => session.wants(layout.names[column]));
@@ -136,12 +133,6 @@ class CsvScanner {
   }
 }
 
-async function identityOf({ name, path, partition }: InputFile, options: ReadOptions): Promise<string> {
-  const { dev, ino, size, ctimeNs } = await stat(path, { bigint: true });
-  const settings = JSON.stringify([name, partition, options], Object.keys(readOptionsSchema.shape));
-  return [dev, ino, size, ctimeNs, settings].join();
-}
-
 /** `sourceBytes` is the size of all the files that are read together. Gives nothing for an empty file. */
 export async function openCsv(file: InputFile, sourceBytes: number, session: Session): Promise<TextFile | undefined> {
   const { name, bytes } = file;
@@ -158,7 +149,6 @@ export async function openCsv(file: InputFile, sourceBytes: number, session: Ses
   // Each file of a large source would otherwise hold on to its head.
   const lean = { ...layout, sample: layout.sample.slice(0, isLarge ? SAMPLE_ROWS : 0) };
   const scanner = new CsvScanner(file, lean, isDirect ? 'direct' : isLarge ? 'copied' : 'parsed', session);
-  const identity = isDirect ? await identityOf(file, options) : undefined;
   return {
     name,
     columns: [...layout.names],
@@ -166,7 +156,6 @@ export async function openCsv(file: InputFile, sourceBytes: number, session: Ses
     likelyDecimal: layout.dialect.delimiter === ',' ? '.' : undefined,
     scan: () => scanner.scan(),
     retreat: (cause) => scanner.retreat(cause),
-    identity: () => (scanner.way === 'direct' ? identity : undefined),
     written: () => rowsOf(file, lean, session, false),
   };
 }

@@ -21,7 +21,11 @@ export interface FoundFile {
   path: string;
   /** The columns that folders such as `year=2013/` stand for. */
   partition: [column: string, value: string][];
+  /** Among the files of its source. */
+  position: number;
 }
+
+type Unplaced = Omit<FoundFile, 'position'>;
 
 /** Spark's `_SUCCESS` and `.crc` files, drafts, and Excel's locks. */
 const isHidden = (name: string): boolean => /^([._]|~\$)/.test(name);
@@ -85,7 +89,7 @@ function partitionOf(root: string, path: string): FoundFile['partition'] {
 }
 
 /** A pipe can be read only once, and every format is read more than that. */
-async function spool(stream: Readable, name: string, session: Session): Promise<FoundFile> {
+async function spool(stream: Readable, name: string, session: Session): Promise<Unplaced> {
   const path = join(await session.temporaryFolder(), 'piped');
   const { signal } = session.options;
   await pipeline(stream, createWriteStream(path), { signal }).catch((error: unknown) => {
@@ -102,7 +106,7 @@ async function notFound(path: string): Promise<CopseError> {
   return new CopseError('NOT_FOUND', `Cannot read ${path}: there is no such file or folder.${hint}`);
 }
 
-async function filesAt(location: string, session: Session): Promise<FoundFile[]> {
+async function filesAt(location: string, session: Session): Promise<Unplaced[]> {
   if (location === '-') return [await spool(process.stdin, 'standard input', session)];
   const { path, dispose } = await localCopy(location, session.options);
   session.defer(dispose);
@@ -137,7 +141,7 @@ export function locationsOf(source: Source): string[] {
 
 /** A list keeps its order; the files of a folder or glob are sorted by name. */
 export async function findFiles(source: Source, session: Session): Promise<FoundFile[]> {
-  const found: FoundFile[][] = [];
+  const found: Unplaced[][] = [];
   for (const location of locationsOf(source)) found.push(await filesAt(location, session));
-  return found.flat();
+  return found.flat().map((file, position) => ({ ...file, position }));
 }

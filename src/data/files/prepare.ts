@@ -16,7 +16,11 @@ import { binaryFormatOf, compressionOf, formatByName, textFormatOf } from './for
 export interface InputFile extends FoundFile {
   format: Format;
   bytes: number;
+  /** Present on a text file that is not plain yet, because this pass of this rank may have no need of it. */
+  prepare?(): Promise<InputFile>;
 }
+
+export const prepared = async (file: InputFile): Promise<InputFile> => (await file.prepare?.()) ?? file;
 
 const PEEK_BYTES = 2 ** 16;
 
@@ -100,8 +104,17 @@ export async function prepareFiles(found: readonly FoundFile[], session: Session
       `Option "badRows" names ${badRows}, which is one of the files to read. Put it elsewhere.`,
     );
   }
+  const ready = new Map<FoundFile, InputFile>();
+  const facts = await session.examine('formats', found, async (file) => {
+    const { format, bytes } = ready.set(file, await prepareFile(file, session)).get(file)!;
+    return { format, bytes };
+  });
   const files: InputFile[] = [];
-  for (const file of found) files.push(await prepareFile(file, session));
+  for (const [index, file] of found.entries()) {
+    const prepare = (): Promise<InputFile> => prepareFile(file, session);
+    const isBinary = ['parquet', 'arrow'].includes(facts[index].format);
+    files.push(ready.get(file) ?? (isBinary ? await prepare() : { ...file, ...facts[index], prepare }));
+  }
   return files;
 }
 

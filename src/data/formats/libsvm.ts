@@ -7,8 +7,8 @@ import { sparseData } from '../arrow/vectors.js';
 import type { BadRow } from '../bad-cells.js';
 import { PLAIN_NUMBER } from '../cells/numbers.js';
 import { linesOf, textBlocks } from '../files/lines.js';
-import type { InputFile } from '../files/prepare.js';
-import type { Part, RowRange } from '../part.js';
+import { type InputFile, prepared } from '../files/prepare.js';
+import { overlap, type Part, type RowRange } from '../part.js';
 import type { Session } from '../session.js';
 import { quoted } from '../warnings.js';
 
@@ -64,57 +64,76 @@ function tableOfRows(rows: readonly Row[]): Table {
   ]);
 }
 
-async function survey(files: readonly InputFile[], session: Session): Promise<{ rows: number; firstIndex: number }> {
-  let [rows, hasZero, hasQueries] = [0, false, false];
-  for (const file of files) {
-    for await (const block of textBlocks(file, session.options.signal)) {
-      const lines = linesOf(block).filter((line) => HAS_ROW.test(line));
-      rows += lines.length;
-      hasZero ||= /\s0:/.test(block) && lines.some((line) => /^[^#]*\s0:/.test(line));
-      hasQueries ||= block.includes(' qid:');
-    }
+async function surveyFile(file: InputFile, signal?: AbortSignal) {
+  const found = { rows: 0, hasZero: false, hasQueries: false };
+  for await (const block of textBlocks(await prepared(file), signal)) {
+    const lines = linesOf(block).filter((line) => HAS_ROW.test(line));
+    found.rows += lines.length;
+    found.hasZero ||= /\s0:/.test(block) && lines.some((line) => /^[^#]*\s0:/.test(line));
+    found.hasQueries ||= block.includes(' qid:');
   }
+  return found;
+}
+
+async function survey(
+  files: readonly InputFile[],
+  session: Session,
+): Promise<{ counts: number[]; firstIndex: number }> {
+  const findings = await session.examine('lines', files, (file) => surveyFile(file, session.options.signal));
+  const counts = findings.map(({ rows }) => rows);
+  const hasZero = findings.some((found) => found.hasZero);
   const [{ name }] = files;
   const { zeroBased } = session.options;
-  if (rows === 0) throw new CopseError('INVALID_DATA', `${name} is empty.`);
-  if (hasQueries) session.warn(`${name}: the query ids (qid) are not read.`);
+  if (counts.every((rows) => rows === 0)) throw new CopseError('INVALID_DATA', `${name} is empty.`);
+  if (findings.some(({ hasQueries }) => hasQueries)) session.warn(`${name}: the query ids (qid) are not read.`);
   if (hasZero && zeroBased === undefined) {
     session.warn(
       `${name} has the index 0, so its indices are taken to start there. Pass "zeroBased" with every file written that way.`,
     );
   }
-  return { rows, firstIndex: (zeroBased ?? hasZero) ? 0 : 1 };
+  return { counts, firstIndex: (zeroBased ?? hasZero) ? 0 : 1 };
+}
+
+async function* readFile(
+  file: InputFile,
+  { start, end }: RowRange,
+  firstIndex: number,
+  session: Session,
+): AsyncGenerator<Table> {
+  let [position, line] = [0, 0];
+  for await (const block of textBlocks(await prepared(file), session.options.signal)) {
+    const [rows, broken]: [Row[], BadRow[]] = [[], []];
+    for (const text of linesOf(block)) {
+      line++;
+      if (!HAS_ROW.test(text) || position++ < start || position > end) continue;
+      const row = parseLine(text, firstIndex);
+      if (typeof row === 'string') broken.push({ line, text, reason: row });
+      else rows.push(row);
+    }
+    const width = rows.reduce((widest, { pairs }) => Math.max(widest, (pairs.at(-1)?.[0] ?? 0) + 1), 0);
+    checkLimit('sparseColumns', width, `sparse columns in ${file.name}`);
+    await session.badCells.setAside(file.name, broken);
+    yield tableOfRows(rows);
+    if (position >= end) return;
+  }
 }
 
 export async function openLibsvm(files: readonly InputFile[], session: Session): Promise<Part> {
-  const { rows: total, firstIndex } = await survey(files, session);
+  const { counts, firstIndex } = await survey(files, session);
 
-  async function* read({ start, end }: RowRange): AsyncGenerator<Table> {
-    let position = 0;
-    for (const file of files) {
-      let line = 0;
-      for await (const block of textBlocks(file, session.options.signal)) {
-        if (position >= end) return;
-        const [rows, broken]: [Row[], BadRow[]] = [[], []];
-        for (const text of linesOf(block)) {
-          line++;
-          if (!HAS_ROW.test(text) || position++ < start || position > end) continue;
-          const row = parseLine(text, firstIndex);
-          if (typeof row === 'string') broken.push({ line, text, reason: row });
-          else rows.push(row);
-        }
-        const width = rows.reduce((widest, { pairs }) => Math.max(widest, (pairs.at(-1)?.[0] ?? 0) + 1), 0);
-        checkLimit('sparseColumns', width, `sparse columns in ${file.name}`);
-        await session.badCells.setAside(file.name, broken);
-        yield tableOfRows(rows);
-      }
+  async function* read(range: RowRange): AsyncGenerator<Table> {
+    let first = 0;
+    for (const [index, file] of files.entries()) {
+      const within = overlap(range, first, counts[index]);
+      first += counts[index];
+      if (within) yield* readFile(file, within, firstIndex, session);
     }
   }
   return {
     name: files[0].name,
     columns: ['label', 'features'],
     empty: tableOfRows([]),
-    countRows: () => Promise.resolve(total),
+    countRows: () => Promise.resolve(counts.reduce((sum, rows) => sum + rows, 0)),
     read,
   };
 }

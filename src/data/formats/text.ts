@@ -8,11 +8,11 @@ import { tableOf } from '../arrow/build.js';
 import type { BadRow } from '../bad-cells.js';
 import { Converter } from '../cells/convert.js';
 import { type Plan, planColumns } from '../cells/plan.js';
-import type { Profile } from '../cells/profile.js';
+import type { Profile, ProfileCounts } from '../cells/profile.js';
 import { constantCells, Irregular, type RawRows, sliceRows, type TextFile } from '../cells/rows.js';
-import { retreatOrThrow, type Survey, Surveyor } from '../cells/survey.js';
+import { retreatOrThrow, type Survey, type Surveyed, Surveyor } from '../cells/survey.js';
 import { openCsv } from '../csv/file.js';
-import type { InputFile } from '../files/prepare.js';
+import { type InputFile, prepared } from '../files/prepare.js';
 import { ColumnList, findColumn } from '../names.js';
 import { overlap, type Part, type RowRange } from '../part.js';
 import type { Session } from '../session.js';
@@ -21,11 +21,21 @@ import { listed, quoted } from '../warnings.js';
 import { lacksColumns } from '../widen.js';
 import { openJsonLines } from './json-lines.js';
 
-/** A surveyed file, with the name that it has for each column of the source. */
-interface Member extends Survey {
+/** A surveyed file. One that another rank or pass surveyed is not opened until its rows are wanted. */
+interface Known extends Surveyed {
+  open(): Promise<TextFile>;
+}
+
+/** It has its own name for each column of the source. */
+interface Member extends Known {
   ownNames: Map<string, string>;
+}
+
+interface OpenMember extends Member {
   textOn: (line: number) => Promise<string>;
 }
+
+const changed = (name: string): CopseError => new CopseError('READ_FAILED', `${name} changed while it was being read.`);
 
 /** Adds the columns that folders such as `year=2013/` stand for. */
 function withPartition(file: TextFile, { partition }: InputFile, session: Session): TextFile {
@@ -51,7 +61,7 @@ function lineFinder(file: TextFile, session: Session): (line: number) => Promise
   return async (wanted) => {
     while (!texts.has(wanted)) {
       const next = await blocks.next();
-      if (next.done) throw new CopseError('READ_FAILED', `${file.name} changed while it was being read.`);
+      if (next.done) throw changed(file.name);
       texts = new Map(next.value.map(({ line, text }) => [line, text]));
     }
     return texts.get(wanted)!;
@@ -67,24 +77,25 @@ class TextPart implements Part {
   readonly #converter: Converter;
 
   constructor(
-    surveys: Survey[],
+    files: Known[],
     surveyor: Surveyor,
     private readonly session: Session,
   ) {
     const list = new ColumnList();
     const profiles = new Map<string, Profile>();
-    this.#members = surveys.map((survey) => {
-      const { columns, unnamed } = survey.file;
-      const own = columns.filter((name) => !unnamed?.has(name) || survey.profiles.get(name)?.present);
+    this.#members = files.map((file) => {
+      const { columns, unnamed, profiles: found } = file.survey;
+      const foundIn = (name: string): ProfileCounts => found.get(name) ?? surveyor.newProfile();
+      const own = columns.filter((name) => !unnamed?.has(name) || surveyor.newProfile().merge(foundIn(name)).present);
       const ownNames = new Map(list.place(own).map((place, index) => [list.names[place], own[index]]));
       for (const [name, ownName] of ownNames) {
         if (!session.wants(name)) continue;
         if (!profiles.has(name)) profiles.set(name, surveyor.newProfile());
-        profiles.get(name)!.merge(survey.profiles.get(ownName) ?? surveyor.newProfile());
+        profiles.get(name)!.merge(foundIn(ownName));
       }
-      return { ...survey, ownNames, textOn: lineFinder(survey.file, session) };
+      return { ...file, ownNames };
     });
-    const [{ file: first }] = surveys;
+    const [{ survey: first }] = files;
     const onWarning = (message: string): void => session.warn(message);
     this.name = first.name;
     this.columns = list.names;
@@ -97,20 +108,23 @@ class TextPart implements Part {
   }
 
   countRows(): Promise<number> {
-    return Promise.resolve(this.#members.reduce((sum, { rows }) => sum + rows, 0));
+    return Promise.resolve(this.#members.reduce((sum, { survey }) => sum + survey.rows, 0));
   }
 
   async *read(range: RowRange): AsyncGenerator<Table> {
     let first = 0;
     for (const member of this.#members) {
-      const left = overlap(range, first, member.rows);
-      first += member.rows;
-      for (let scan = member.kept ?? member.file.scan(); left; scan = member.file.scan()) {
+      const left = overlap(range, first, member.survey.rows);
+      first += member.survey.rows;
+      if (!left) continue;
+      const file = await member.open();
+      const opened = { ...member, textOn: lineFinder(file, this.session) };
+      for (let scan = member.kept ?? file.scan(); ; scan = file.scan()) {
         try {
-          yield* this.#convertAll(member, scan, left);
+          yield* this.#convertAll(opened, scan, left);
           break;
         } catch (error) {
-          retreatOrThrow(member.file, error);
+          retreatOrThrow(file, error);
         }
       }
     }
@@ -118,7 +132,7 @@ class TextPart implements Part {
 
   /** Moves the start of `left` as it goes, so that another scan can take over. */
   async *#convertAll(
-    member: Member,
+    member: OpenMember,
     scan: AsyncIterable<RawRows> | Iterable<RawRows>,
     left: RowRange,
   ): AsyncGenerator<Table> {
@@ -132,9 +146,10 @@ class TextPart implements Part {
       first += rows.length;
       if (first >= left.end) return;
     }
+    throw changed(member.survey.name);
   }
 
-  async #convert({ file, ownNames, textOn }: Member, { columns, length, lines }: RawRows): Promise<Table> {
+  async #convert({ survey: file, ownNames, textOn }: OpenMember, { columns, length, lines }: RawRows): Promise<Table> {
     const { badCells } = this.session;
     const converted = [...this.#plans].map(([column, plan]) => {
       const ownName = ownNames.get(column);
@@ -166,10 +181,10 @@ class TextPart implements Part {
     );
   }
 
-  #remarkOn({ file, ownNames, rows }: Member): void {
+  #remarkOn({ survey: file, ownNames }: Member): void {
     const planned = [...this.#plans];
     const absent = planned.filter(([name]) => !ownNames.has(name)).map(([name]) => `"${name}"`);
-    if (absent.length > 0 && rows > 0) this.session.warn(lacksColumns(file.name, absent));
+    if (absent.length > 0 && file.rows > 0) this.session.warn(lacksColumns(file.name, absent));
     const { numeric = [] } = this.session.options;
     const retyped = planned
       .filter(
@@ -186,12 +201,29 @@ class TextPart implements Part {
 }
 
 export async function openText(files: readonly InputFile[], session: Session): Promise<Part[]> {
-  const surveyor = new Surveyor(session);
-  const surveys: Survey[] = [];
   const sourceBytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
-  for (const input of files) {
+  const open = async (given: InputFile): Promise<TextFile | undefined> => {
+    const input = await prepared(given);
     const file = input.format === 'jsonl' ? openJsonLines(input, session) : await openCsv(input, sourceBytes, session);
-    if (file) surveys.push(await surveyor.survey(withPartition(file, input, session)));
-  }
-  return surveys.length > 0 ? [new TextPart(surveys, surveyor, session)] : [];
+    return file && withPartition(file, input, session);
+  };
+  const reopen = async (input: InputFile, { retreats }: Survey): Promise<TextFile> => {
+    const file = await open(input);
+    if (!file) throw changed(input.name);
+    for (const column of retreats) file.retreat?.(new Irregular(column));
+    return file;
+  };
+
+  const surveyor = new Surveyor(session);
+  const own = new Map<InputFile, Known>();
+  const surveys = await session.examine('cells', files, async (input) => {
+    const file = await open(input);
+    if (file) own.set(input, { ...(await surveyor.survey(file)), open: () => Promise.resolve(file) });
+    return own.get(input)?.survey;
+  });
+  const known = files.flatMap((input, index) => {
+    const survey = surveys[index];
+    return survey ? (own.get(input) ?? { survey, open: () => reopen(input, survey) }) : [];
+  });
+  return known.length > 0 ? [new TextPart(known, surveyor, session)] : [];
 }

@@ -1,5 +1,6 @@
 /** Reads the data once to fit a schema, agreed by all ranks, and readies its rows for any number of passes. */
 import type { Table } from 'apache-arrow';
+import { Share } from '../../data/share.js';
 import type { ReadOptions } from '../../data/types.js';
 import { counted } from '../../data/warnings.js';
 import { CopseError } from '../../errors.js';
@@ -16,12 +17,15 @@ import { encodeRows, type Encoding } from './encode.js';
 import { firstPass, type Pass, type Rows } from './first-pass.js';
 import { expectedRows, piecesOf, type Input } from './pieces.js';
 import { readOptionsFor, type DataRequest } from './request.js';
+import { RunningSample } from './sample.js';
 
 export interface DatasetContext {
   team: Team;
   report: Reporter;
   read: ReadOptions;
   vectors: Encoding['vectors'];
+  /** The seed of the sample that the learner will ask for, if it will. */
+  sampleSeed?: number;
   /** The rows are part of a table that was already derived and looked over for suspicious columns. */
   prepared: boolean;
   /** Hears the size of the job as soon as it can be guessed, and may refuse it. */
@@ -47,7 +51,7 @@ async function planPass(input: Input, request: DataRequest, context: DatasetCont
   };
   const base = { ...context.read, signal: report.signal, onWarning };
   const read = 'source' in input ? await readOptionsFor(request, base) : base;
-  const reading = { read, team, derive: prepared ? {} : request.derive };
+  const reading = { read, team, share: new Share(team), derive: prepared ? {} : request.derive };
   const rows = await expectedRows(input, reading);
   const pass: Pass = { ...reading, rules: request, stream: request.stream, report, expectedRows: rows };
   return { pass, warn: onWarning };
@@ -64,10 +68,11 @@ async function numberRows(
   const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
   const counts = ranks.map(({ count }) => count);
   const [totalRows, firstRow] = [sum(counts), sum(counts.slice(0, team.rank))];
-  const encoded = encodeRows(rows, encoding, firstRow);
+  const encoded = encodeRows(rows, encoding, firstRow, totalRows);
   const open = (report: Reporter): TrainingSet => ({
     ...{ ...encoded, ...facts, totalRows, firstRow },
     batches: (activity = 'reading') => encoded.batches(report, activity),
+    sample: (seed) => encoded.sample(report, seed),
   });
   return { encoding, totalRows, droppedRows: sum(ranks.map(({ dropped }) => dropped)), open };
 }
@@ -93,14 +98,18 @@ export async function fitDataset(input: Input, request: DataRequest, context: Da
 
   let own: Survey | undefined;
   let firstPiece: Table | undefined;
-  const rows = await firstPass(input, pass, (table) => {
+  const visit = (table: Table): void => {
     if (!own) {
       own = startSurvey(earlier?.features ?? chooseFeatures(table, request, warn), request);
       context.foresee(pass.expectedRows ?? 0, own.features.length);
     }
     if (own.rows === 0) firstPiece = table;
     surveyTable(own, table);
-  });
+  };
+  const { sampleSeed } = context;
+  const startSample = (): RunningSample | undefined =>
+    sampleSeed === undefined ? undefined : new RunningSample(sampleSeed, pass.share.firstRow, own!);
+  const rows = await firstPass(input, pass, visit, startSample);
   const { sparseValues } = own!;
   const survey = await agreeOn(own!, rows.dropped, context.team);
 

@@ -5,6 +5,7 @@ import { usableRows, type RowRules } from '../../features/labels.js';
 import { isRemote } from '../../storage/location.js';
 import type { Reporter } from '../progress.js';
 import { piecesOf, type Input, type Reading } from './pieces.js';
+import type { RunningSample } from './sample.js';
 
 /** A source larger than this is read again for each pass. A remote one gets more room, since that means a download. */
 const BYTES_KEPT = { local: 128 * 2 ** 20, remote: 1024 * 2 ** 20 };
@@ -22,6 +23,8 @@ export interface Rows {
   dropped: number;
   /** All of them, unless they are streamed. */
   kept?: Table[];
+  /** Gathered in their place, when that was asked for. */
+  sample?: RunningSample;
   again(): AsyncIterable<Table> | Iterable<Table>;
 }
 
@@ -55,10 +58,16 @@ async function* readAgain(input: Input, pass: Pass, expected: number): AsyncGene
   if (count !== expected) throw new CopseError('READ_FAILED', 'The data changed while training was reading it.');
 }
 
-/** Shows every piece of usable rows to `visit`. */
-export async function firstPass(input: Input, pass: Pass, visit: (table: Table) => void): Promise<Rows> {
+/** Shows every piece of usable rows to `visit`. Calls `startSample` on finding that they cannot all be kept. */
+export async function firstPass(
+  input: Input,
+  pass: Pass,
+  visit: (table: Table) => void,
+  startSample?: () => RunningSample | undefined,
+): Promise<Rows> {
   let room = roomFor(input, pass);
   let kept: Table[] | undefined = [];
+  let sample: RunningSample | undefined;
   let [count, dropped] = [0, 0];
   for await (const piece of usablePieces(input, pass)) {
     visit(piece.table);
@@ -68,8 +77,13 @@ export async function firstPass(input: Input, pass: Pass, visit: (table: Table) 
       room -= bytesOf(piece.table);
       pass.report.reading('reading', piece.seen, Math.max(pass.expectedRows ?? 0, piece.seen));
     }
-    if (room < 0) kept = undefined;
+    if (room < 0 && kept) {
+      sample = startSample?.();
+      for (const table of kept) sample?.add(table);
+      kept = undefined;
+    }
     kept?.push(piece.table);
+    sample?.add(piece.table);
   }
-  return { count, dropped, kept, again: () => kept ?? readAgain(input, pass, count) };
+  return { count, dropped, kept, sample, again: () => kept ?? readAgain(input, pass, count) };
 }

@@ -3,8 +3,9 @@ import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
 import type { Table } from 'apache-arrow';
 import { columnNamesOf } from '../../data/arrow/build.js';
-import { estimateRows, readBatches } from '../../data/batches.js';
+import { estimateRows, readShare } from '../../data/batches.js';
 import { isSource, tableInMemory } from '../../data/memory.js';
+import type { Share } from '../../data/share.js';
 import type { Data, ReadOptions, Source } from '../../data/types.js';
 import { CopseError, throwIfAborted } from '../../errors.js';
 import { pinChunk } from '../../features/layouts.js';
@@ -22,6 +23,7 @@ export interface Reading {
   read: ReadOptions;
   derive: Record<string, string>;
   team: Team;
+  share: Share;
 }
 
 /** Refuses a choice of rows or columns that would otherwise be passed over in silence. */
@@ -100,10 +102,9 @@ export async function withDerived(table: Table, derive: Reading['derive'], signa
 }
 
 /** This rank's rows in order, with their derived columns. There is always a first piece, though it may be empty. */
-export async function* piecesOf(input: Input, { read, derive, team }: Reading): AsyncGenerator<Table> {
-  const shard = team.size > 1 ? { rank: team.rank, size: team.size } : undefined;
+export async function* piecesOf(input: Input, { read, derive, team, share }: Reading): AsyncGenerator<Table> {
   const tables =
-    'table' in input ? [await shareOf(input.table, team)] : readingAhead(readBatches(input.source, { ...read, shard }));
+    'table' in input ? [await shareOf(input.table, team)] : readingAhead(readShare(input.source, read, share));
   const pause = pacer(read.signal);
   for await (const table of tables) {
     for (const slice of slicesOf(table)) {

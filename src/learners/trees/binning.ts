@@ -5,6 +5,7 @@ import type { BinningPlan, TreeEngine } from '../../addon/trees.js';
 import type { Handle } from '../../addon/types.js';
 import { slotCount, slotLevels } from '../../features/schema.js';
 import { checkLimit } from '../../limits.js';
+import { wantedSampleRows } from '../dataset/sample.js';
 import type { DataShape, LearningContext, TrainingSet } from '../learner.js';
 
 const MOST_BINS = 255;
@@ -20,13 +21,13 @@ export function binningChoices(options: { maxBins: number; seed: number; compat?
   return { maxBins: Math.min(maxBins, MOST_BINS), seed, statisticLevels: compat ? NEVER : STATISTIC_LEVELS };
 }
 
-async function fill(table: Binned, data: TrainingSet, context: LearningContext, sample: boolean): Promise<Binned> {
+/** A table that is given a seed chooses its own edges first. */
+async function fill(table: Binned, data: TrainingSet, context: LearningContext, seed?: number): Promise<Binned> {
   const engine = loadAddon<TreeEngine>();
   const { placement, signal } = context;
   try {
-    if (sample) {
-      for await (const batch of data.batches('sampling'))
-        await finish(engine.sampleBatch(table, batch, placement), signal);
+    if (seed !== undefined) {
+      for await (const batch of data.sample(seed)) await finish(engine.sampleBatch(table, batch, placement), signal);
       await finish(engine.fixBinEdges(table, placement), signal);
     }
     for await (const batch of data.batches('binning')) await finish(engine.binBatch(table, batch, placement), signal);
@@ -39,24 +40,24 @@ async function fill(table: Binned, data: TrainingSet, context: LearningContext, 
 }
 
 export function binTraining(data: TrainingSet, choices: BinningChoices, context: LearningContext): Promise<Binned> {
-  const { schema } = data;
+  const { schema, totalRows } = data;
   checkLimit(
     'columns',
     slotCount(schema),
     'features',
     'Trees expand sparse vectors; a linear model keeps them sparse.',
   );
-  const plan = { ...choices, levels: slotLevels(schema), classes: schema.classes?.length ?? 0 };
-  return fill(loadAddon<TreeEngine>().createBinnedTable(plan), data, context, true);
+  const plan = { ...choices, totalRows, levels: slotLevels(schema), classes: schema.classes?.length ?? 0 };
+  return fill(loadAddon<TreeEngine>().createBinnedTable(plan), data, context, choices.seed);
 }
 
 export function binValidation(data: TrainingSet, like: Binned, context: LearningContext): Promise<Binned> {
-  return fill(loadAddon<TreeEngine>().createValidationTable(like), data, context, false);
+  return fill(loadAddon<TreeEngine>().createValidationTable(like), data, context);
 }
 
 const PANEL = 32;
 const BYTES = { label: 8, weight: 8, score: 8, cell: 8, classCell: 24, rowId: 2, sampled: 8, histogram: 256 * 24 };
-const MOST = { sampledRows: 120_000, sample: 256 * 2 ** 20, histograms: 512 * 2 ** 20 };
+const MOST_HISTOGRAM_BYTES = 512 * 2 ** 20;
 
 /** The bytes that growing trees takes. Bins are held twice: by column, and by row in panels a power of two wide. */
 export function estimateTreeMemory(shape: DataShape, outputs: number, leaves: number): number {
@@ -65,7 +66,7 @@ export function estimateTreeMemory(shape: DataShape, outputs: number, leaves: nu
   const byRow = columns - remainder + (remainder && 2 ** Math.ceil(Math.log2(remainder)));
   const cell = classes > 2 ? BYTES.classCell : BYTES.cell;
   const perRow = columns + byRow + BYTES.label + BYTES.weight + BYTES.score * outputs + cell + BYTES.rowId;
-  const sample = Math.min(Math.min(rows, MOST.sampledRows) * columns * BYTES.sampled, MOST.sample);
-  const histograms = Math.min(Math.min(leaves, rows) * columns * BYTES.histogram, MOST.histograms);
+  const sample = Math.min(rows, wantedSampleRows(columns)) * columns * BYTES.sampled;
+  const histograms = Math.min(Math.min(leaves, rows) * columns * BYTES.histogram, MOST_HISTOGRAM_BYTES);
   return rows * perRow + Math.max(sample, histograms);
 }

@@ -1,5 +1,7 @@
 import type { Table } from 'apache-arrow';
-import type { Data, Shard } from '../../data/types.js';
+import type { Ranks } from '../../data/share.js';
+import type { Data } from '../../data/types.js';
+import { warn } from '../../data/warnings.js';
 import { positionOf, hasColumn } from '../../features/column.js';
 import { bindLabels, usableRows } from '../../features/labels.js';
 import type { UnseenValues } from '../../features/schema.js';
@@ -61,7 +63,7 @@ function weightColumn({ schema }: ModelData, table: Table, { weight }: EvaluateO
   return weight ?? undefined;
 }
 
-async function survey(model: ModelData, data: Data, options: EvaluateOptions, shard?: Shard): Promise<Findings> {
+async function survey(model: ModelData, data: Data, options: EvaluateOptions, ranks?: Ranks): Promise<Findings> {
   const { schema, link } = model;
   const evaluator = new Evaluator(targetOf(model), options.metrics);
   const findings: Findings = { tally: evaluator.tally, unseen: [], dropped: 0 };
@@ -72,7 +74,7 @@ async function survey(model: ModelData, data: Data, options: EvaluateOptions, sh
   const uncertain = options.weight === undefined && schema.weight !== undefined;
   const weights = options.weight === null ? undefined : (options.weight ?? schema.weight);
   const extras = { label: true, uncertain, columns: weights === undefined ? [] : [weights] };
-  for await (const batch of inputBatches(model, data, options, extras, shard)) {
+  for await (const batch of inputBatches(model, data, options, extras, ranks)) {
     const rules = { ...schema, weight: weightColumn(model, batch.table, options), dropInvalidRows: true };
     const { table, dropped } = options.dropInvalidRows ? usableRows(batch.table, rules) : { ...batch, dropped: 0 };
     const rows = bindRows(model, table, options.strict, batch.firstRow);
@@ -85,12 +87,25 @@ async function survey(model: ModelData, data: Data, options: EvaluateOptions, sh
   return findings;
 }
 
+/** Every rank's findings. Rank 0 gives the warnings of all. */
+async function surveyTogether(
+  model: ModelData,
+  data: Data,
+  options: EvaluateOptions,
+  ranks: Ranks,
+): Promise<Findings[]> {
+  const heard: string[] = [];
+  const findings = await survey(model, data, { ...options, onWarning: (message) => heard.push(message) }, ranks);
+  const warnings = new Set((await ranks.allGather(heard)).flat());
+  const onWarning = options.onWarning ?? options.read?.onWarning;
+  if (ranks.rank === 0) for (const message of warnings) warn({ onWarning }, message);
+  return ranks.allGather(findings);
+}
+
 export async function evaluate(model: ModelData, data: Data, options: EvaluateOptions): Promise<ModelEvaluation> {
   const cluster = options.distributed ? (await import('../../cluster/cluster.js')).joinCluster() : undefined;
   const shares = cluster
-    ? await cluster.run(async () => {
-        return cluster.allGather(await survey(model, data, options, { rank: cluster.rank, size: cluster.size }));
-      })
+    ? await cluster.run(() => surveyTogether(model, data, options, cluster))
     : [await survey(model, data, options)];
 
   const evaluator = new Evaluator(targetOf(model), options.metrics);

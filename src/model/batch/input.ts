@@ -1,6 +1,7 @@
 /** The way from a caller's data to the columns that a model scores. */
 import type { Table } from 'apache-arrow';
-import { readBatches } from '../../data/batches.js';
+import { readBatches, readShare } from '../../data/batches.js';
+import { type Ranks, Share } from '../../data/share.js';
 import { isSource, toTable } from '../../data/to-table.js';
 import type { Data, ReadOptions, Shard } from '../../data/types.js';
 import { warn } from '../../data/warnings.js';
@@ -80,13 +81,15 @@ export async function* inputBatches(
   data: Data,
   options: StreamOptions,
   extras: Extras,
-  shard?: Shard,
+  ranks?: Ranks,
 ): AsyncGenerator<{ table: Table; firstRow: number }> {
   const { batchRows, signal, onProgress } = options;
   const reading = readOptions(schema, options, extras);
-  const batches = isSource(data)
-    ? readBatches(data, { ...reading, shard, batchRows })
-    : batchesInMemory(data, reading, shard ?? { rank: 0, size: 1 }, batchRows);
+  const batches = !isSource(data)
+    ? batchesInMemory(data, reading, ranks ?? { rank: 0, size: 1 }, batchRows)
+    : ranks
+      ? readShare(data, { ...reading, batchRows }, new Share(ranks))
+      : readBatches(data, { ...reading, batchRows });
   let firstRow = 0;
   for await (const table of batches) {
     throwIfAborted(signal);

@@ -20,7 +20,7 @@ export class StringCells {
   offset = 0;
   length = 0;
 
-  readonly #cells: DataView;
+  readonly cells: DataView;
   #heap: DataView;
   #heapStart = 0;
   #heapEnd = 0;
@@ -30,14 +30,14 @@ export class StringCells {
     private readonly validity: Validity,
     size: number,
   ) {
-    this.source = this.#heap = this.#cells = viewOf(duckdb().vector_get_data(vector, size * CELL_BYTES));
+    this.source = this.#heap = this.cells = viewOf(duckdb().vector_get_data(vector, size * CELL_BYTES));
   }
 
   /** Rows from `row` up to `end` must be in use: other cells may hold stale pointers. */
   seek(row: number, end: number): void {
     this.length = this.#lengthAt(row);
     if (this.length <= INLINE_BYTES) {
-      this.source = this.#cells;
+      this.source = this.cells;
       this.offset = row * CELL_BYTES + 4;
       return;
     }
@@ -57,18 +57,18 @@ export class StringCells {
       if (address < start || address >= stop + SAFE_GAP) break;
       stop = Math.max(stop, address + this.#lengthAt(row));
     }
-    const pointer = this.#cells.byteOffset + first * CELL_BYTES + POINTER_OFFSET;
-    this.#heap = viewOf(duckdb().get_data_from_pointer(this.#cells.buffer as ArrayBuffer, pointer, stop - start));
+    const pointer = this.cells.byteOffset + first * CELL_BYTES + POINTER_OFFSET;
+    this.#heap = viewOf(duckdb().get_data_from_pointer(this.cells.buffer as ArrayBuffer, pointer, stop - start));
     [this.#heapStart, this.#heapEnd] = [start, stop];
   }
 
   #lengthAt(row: number): number {
-    return this.#cells.getUint32(row * CELL_BYTES, true);
+    return this.cells.getUint32(row * CELL_BYTES, true);
   }
 
   /** The low 52 bits, which a double holds exactly. Some platforms keep a tag above them. */
   #addressAt(row: number): number {
     const at = row * CELL_BYTES + POINTER_OFFSET;
-    return this.#cells.getUint32(at, true) + (this.#cells.getUint32(at + 4, true) & 0xfffff) * 2 ** 32;
+    return this.cells.getUint32(at, true) + (this.cells.getUint32(at + 4, true) & 0xfffff) * 2 ** 32;
   }
 }

@@ -4,6 +4,7 @@ import { type Binary, type Data, Dictionary, Int32, makeData, Utf8, Vector as Ar
 import { duckdb } from '../bindings.js';
 import { GrowingBytes, isValid, type Validity, viewOf } from './buffers.js';
 import { type Append, Builder, type Shape } from './builder.js';
+import { RecentCodes } from './recent-codes.js';
 import { StringCells } from './string-cells.js';
 import { StringDictionary, StringStore } from './string-store.js';
 
@@ -53,6 +54,7 @@ export const uuidCells: OpenCells = (vector, _validity, size) => {
 export class DictionaryBuilder extends Builder {
   readonly type = new Dictionary(new Utf8(), new Int32());
   readonly #codes = new GrowingBytes();
+  readonly #recent = new RecentCodes();
   #dictionary: StringDictionary;
 
   constructor(
@@ -65,6 +67,7 @@ export class DictionaryBuilder extends Builder {
 
   override forgetDictionary(): void {
     this.#dictionary = new StringDictionary(this.column);
+    this.#recent.forget();
   }
 
   protected openValues(vector: Vector, size: number, validity: Validity): Append {
@@ -73,11 +76,12 @@ export class DictionaryBuilder extends Builder {
       const at = this.#codes.claim(4 * count);
       const codes = new Int32Array(this.#codes.bytes.buffer, at, count);
       const dictionary = this.#dictionary;
-      for (let row = start, end = start + count; row < end; row++) {
-        if (!isValid(validity, row)) continue;
-        cells.seek(row, end);
-        codes[row - start] = dictionary.codeOf(cells.source, cells.offset, cells.length);
-      }
+      const codeOf = (row: number): number => {
+        cells.seek(row, start + count);
+        return dictionary.codeOf(cells.source, cells.offset, cells.length);
+      };
+      if (cells instanceof StringCells) return this.#recent.fill(codes, cells.cells, start, validity, codeOf);
+      for (let row = start; row < start + count; row++) if (isValid(validity, row)) codes[row - start] = codeOf(row);
     };
   }
 

@@ -1,27 +1,25 @@
 /** Arrow's own file and stream formats, Feather among them. Columns keep the types that they were saved with. */
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import {
-  type AsyncRecordBatchFileReader,
   compressionRegistry,
   CompressionType,
-  type Data,
-  DataType,
+  type DataType,
   type RecordBatch,
   RecordBatchReader,
   type Schema,
   Table,
 } from 'apache-arrow';
 import { decompress } from 'fzstd';
-import { CopseError, messageOf, throwIfAborted } from '../../errors.js';
+import { CopseError, messageOf } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { columnNamesOf, nullData, tableOf } from '../arrow/build.js';
 import { pickColumns } from '../arrow/concat.js';
-import { type InputFile, peek } from '../files/prepare.js';
+import { isSound } from '../arrow/soundness.js';
+import type { InputFile } from '../files/prepare.js';
 import { overlap, type Part, type RowRange } from '../part.js';
 import type { Session } from '../session.js';
+import { checkedBatchRows } from './arrow-metadata.js';
 import { decodeLz4Frame } from './lz4.js';
-
-const FILE_MAGIC = 'ARROW1';
 
 /** The registry belongs to the whole program, so a codec that is already there stays. */
 function registerCodecs(): void {
@@ -32,53 +30,52 @@ function registerCodecs(): void {
   for (const [type, decode] of codecs) if (!compressionRegistry.get(type)) compressionRegistry.set(type, { decode });
 }
 
-/** Arrow believes a file about its lengths, and would give undefined values past the end of a buffer. */
-function checkLengths({ type, length, stride, values, valueOffsets, children }: Data): void {
-  const [held, offsets] = [(values as ArrayLike<unknown> | undefined)?.length, valueOffsets as Int32Array | undefined];
-  const needed = offsets
-    ? Number(offsets[length] ?? (length > 0 ? NaN : 0))
-    : DataType.isBool(type)
-      ? length / 8
-      : length * stride;
-  const available = held ?? (offsets ? children[0].length : Infinity);
-  if (!DataType.isUnion(type) && !(needed <= available)) throw new Error('a column is shorter than it says');
-  children.forEach(checkLengths);
-}
-
 function emptyTableOf({ fields }: Schema): Table {
   checkLimit('columns', fields.length, 'columns in an Arrow file');
   if (new Set(fields.map(({ name }) => name)).size < fields.length) throw new Error('two columns have one name');
   return tableOf(fields.map(({ name, type }) => [name, nullData(type as DataType, 0)]));
 }
 
-/** Arrow's own iterator stops early, or never, at a damaged batch. */
-async function* listedBatches(reader: AsyncRecordBatchFileReader): AsyncGenerator<RecordBatch> {
-  for (let index = 0; index < reader.numRecordBatches; index++) {
-    const batch = await reader.readRecordBatch(index);
-    if (!batch) throw new Error(`batch ${index + 1} is missing`);
-    yield batch;
+function damaged(cause: unknown, { name }: InputFile): CopseError {
+  if (cause instanceof CopseError) return cause;
+  return new CopseError('INVALID_DATA', `${name} is damaged or cannot be read as Arrow: ${messageOf(cause)}`, {
+    cause,
+  });
+}
+
+async function withFile<Value>(file: InputFile, use: (handle: FileHandle) => Promise<Value>): Promise<Value> {
+  const handle = await open(file.path);
+  try {
+    return await use(handle);
+  } catch (cause) {
+    throw damaged(cause, file);
+  } finally {
+    await handle.close();
   }
 }
 
-/** A table with no rows that shows the columns, and then the batches. */
-async function* contentsOf(file: InputFile, signal?: AbortSignal): AsyncGenerator<Table> {
-  const marks = await Promise.all([peek(file, 'head', FILE_MAGIC.length), peek(file, 'tail', FILE_MAGIC.length)]);
-  const [opens, closes] = marks.map(({ content }) => content.includes(FILE_MAGIC));
+/** The rows in a range. A file's other batches are never read; a stream's earlier ones must be. */
+async function* tablesIn(file: InputFile, batchRows: readonly number[], range: RowRange): AsyncGenerator<Table> {
   const handle = await open(file.path);
   try {
-    if (opens && !closes) throw new Error('its end is missing');
-    const reader = await RecordBatchReader.from(handle);
-    yield emptyTableOf((await reader.open()).schema);
-    for await (const batch of reader.isFile() ? listedBatches(reader) : reader) {
-      throwIfAborted(signal);
-      batch.data.children.forEach(checkLengths);
-      yield new Table(batch);
+    const reader = await (await RecordBatchReader.from(handle)).open();
+    let first = 0;
+    for (const [index, rows] of batchRows.entries()) {
+      if (first >= range.end) return;
+      const within = overlap(range, first, rows);
+      first += rows;
+      if (!within && reader.isFile()) continue;
+      const batch = reader.isFile()
+        ? await reader.readRecordBatch(index)
+        : ((await reader.next()).value as RecordBatch | null);
+      if (batch?.numRows !== rows) throw new Error(`batch ${index + 1} is missing`);
+      if (!within) continue;
+      const unsound = batch.data.children.findIndex((column) => !isSound(column));
+      if (unsound >= 0) throw new Error(`column "${batch.schema.fields[unsound].name}" points outside its values`);
+      yield new Table(batch).slice(within.start, within.end);
     }
   } catch (cause) {
-    if (cause instanceof CopseError) throw cause;
-    throw new CopseError('INVALID_DATA', `${file.name} is damaged or cannot be read as Arrow: ${messageOf(cause)}`, {
-      cause,
-    });
+    throw damaged(cause, file);
   } finally {
     await handle.close();
   }
@@ -86,28 +83,18 @@ async function* contentsOf(file: InputFile, signal?: AbortSignal): AsyncGenerato
 
 export async function openArrow(file: InputFile, session: Session): Promise<Part> {
   registerCodecs();
-  const { signal } = session.options;
-  const opening = contentsOf(file, signal);
-  const empty = (await opening.next()).value as Table;
-  await opening.return(undefined);
-
+  const batchRows = await withFile(file, checkedBatchRows);
+  const empty = await withFile(file, async (handle) => {
+    const reader = await RecordBatchReader.from(handle);
+    return emptyTableOf((await reader.open()).schema);
+  });
   const columns = columnNamesOf(empty);
   const wanted = [...columns.keys()].filter((column) => session.wants(columns[column]));
   const names = wanted.map((column) => columns[column]);
 
   async function* read(range: RowRange): AsyncGenerator<Table> {
-    let first = 0;
-    for await (const table of contentsOf(file, signal)) {
-      const within = overlap(range, first, table.numRows);
-      if (within) yield pickColumns(table.slice(within.start, within.end), wanted, names);
-      first += table.numRows;
-      if (first >= range.end) return;
-    }
+    for await (const table of tablesIn(file, batchRows, range)) yield pickColumns(table, wanted, names);
   }
-  async function countRows(): Promise<number> {
-    let rows = 0;
-    for await (const table of contentsOf(file, signal)) rows += table.numRows;
-    return rows;
-  }
+  const countRows = (): Promise<number> => Promise.resolve(batchRows.reduce((sum, rows) => sum + rows, 0));
   return { name: file.name, columns, empty: pickColumns(empty, wanted, names), countRows, read };
 }

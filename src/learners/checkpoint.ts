@@ -1,7 +1,8 @@
 /** A training's progress in a file. Rank 0 alone reads and writes it, so ranks need no shared disk. */
 import { createHash } from 'node:crypto';
 import { deserialize, serialize } from 'node:v8';
-import { CopseError } from '../errors.js';
+import { CopseError, messageOf } from '../errors.js';
+import { insist, type Reader } from '../model/check/readers.js';
 import { fingerprintOf } from '../model/fingerprint.js';
 import { redact } from '../storage/location.js';
 import type { Access } from '../storage/options.js';
@@ -33,7 +34,13 @@ function refusal(location: string, problem: string): CopseError {
   return new CopseError('INVALID_OPTION', `The checkpoint "${redact(location)}" ${problem}. ${advice}`);
 }
 
-async function readContents<State>(location: string, access: Access): Promise<Contents<State> | undefined> {
+/** What an unfinished training of this identity left, if anything. */
+async function readState<State>(
+  location: string,
+  identity: string,
+  shape: Reader<State>,
+  access: Access,
+): Promise<State | undefined> {
   let bytes: Uint8Array;
   try {
     bytes = await readBytes(location, access);
@@ -42,11 +49,17 @@ async function readContents<State>(location: string, access: Access): Promise<Co
     throw error;
   }
   if (bytes.length === 0) return undefined;
-  const body = bytes.subarray(MAGIC.length + HASH_BYTES);
-  const expected = Buffer.concat([MAGIC, hashOf(body)]);
-  if (!expected.equals(bytes.subarray(0, expected.length)))
-    throw refusal(location, 'is damaged, or is not a checkpoint');
-  return deserialize(body) as Contents<State>;
+  try {
+    const body = bytes.subarray(MAGIC.length + HASH_BYTES);
+    const expected = Buffer.concat([MAGIC, hashOf(body)]);
+    insist(expected.equals(bytes.subarray(0, expected.length)), 'its checksum is wrong');
+    const contents = deserialize(body) as Contents<unknown>;
+    if (contents.state === undefined) return undefined;
+    if (contents.identity === identity) return shape(contents.state, 'its state');
+  } catch (error) {
+    throw refusal(location, `is damaged, or is not a checkpoint: ${messageOf(error)}`);
+  }
+  throw refusal(location, 'belongs to an unfinished training with other data or options');
 }
 
 export class Checkpoint<State> {
@@ -70,6 +83,7 @@ export class Checkpoint<State> {
   static async open<State>(
     data: TrainingSet,
     settings: object,
+    shape: Reader<State>,
     options: CheckpointOptions,
     context: LearningContext,
   ): Promise<Checkpoint<State>> {
@@ -80,17 +94,20 @@ export class Checkpoint<State> {
     const described = [data.schema, data.totalRows, digests, settings, initial && fingerprintOf(initial)];
     checkpoint.identity = hashOf(JSON.stringify(described)).toString('hex');
 
-    const own = checkpoint.location && (await readContents<State>(checkpoint.location, checkpoint.access));
-    const [contents] = await team.allGather(own || undefined);
-    if (contents?.state !== undefined && contents.identity !== checkpoint.identity) {
-      throw refusal(options.checkpoint, 'belongs to an unfinished training with other data or options');
-    }
-    checkpoint.saved = contents?.state;
+    const { location, identity, access } = checkpoint;
+    [checkpoint.saved] = await team.allGather(
+      location === undefined ? undefined : await readState(location, identity, shape, access),
+    );
     return checkpoint;
   }
 
   private get interval(): number {
     return this.options.checkpoint === undefined ? Infinity : (this.options.checkpointInterval ?? DEFAULT_INTERVAL);
+  }
+
+  /** For saved state that has the right shape, but does not fit the training. */
+  misfit(): CopseError {
+    return refusal(this.options.checkpoint!, 'is damaged: its state does not fit this training');
   }
 
   /** How many steps may run before the next chance to save. */

@@ -1,6 +1,7 @@
 /** A location is a local path or a URL. A URL may carry a secret, so it goes through `redact` before anyone sees it. */
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { CopseError, messageOf } from '../errors.js';
 
 // Two letters at least, so that a Windows drive is not a scheme.
 const SCHEME = /^([a-z][a-z0-9+.-]+):\/\//i;
@@ -14,7 +15,14 @@ export function isRemote(location: string): boolean {
 }
 
 export function localPath(location: string): string {
-  return schemeOf(location) === 'file' ? fileURLToPath(location) : location;
+  try {
+    return schemeOf(location) === 'file' ? fileURLToPath(location) : location;
+  } catch (cause) {
+    const advice = 'Write it as file:///folder/name, or give the path.';
+    throw new CopseError('INVALID_OPTION', `${redact(location)} names no file here: ${messageOf(cause)}. ${advice}`, {
+      cause,
+    });
+  }
 }
 
 /** A URL's address and its query with the `?`. In a blob's name, a `?` that no `name=` follows is a wildcard. */

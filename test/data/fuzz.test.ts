@@ -1,27 +1,15 @@
-/** A short seeded run by default. COPSE_FUZZ_SECONDS=600 shares that time among the parsers, on further seeds. */
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import * as arrow from 'apache-arrow';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect } from 'vitest';
 import { readDate } from '../../src/data/cells/dates.js';
 import { readNumber } from '../../src/data/cells/numbers.js';
 import { RecordParser } from '../../src/data/csv/records.js';
 import { decodeLz4Frame } from '../../src/data/formats/lz4.js';
-import { readTable } from '../../src/data/index.js';
-import { CopseError } from '../../src/errors.js';
+import { type ReadOptions, readTable } from '../../src/data/index.js';
+import { edited, fuzz, overwritten, unlessRefused } from '../support/fuzz.js';
 import { columnsOf, fixture, folderOf } from './support.js';
-
-const TARGETS = 7;
-const SHARE_MILLISECONDS = (Number(process.env.COPSE_FUZZ_SECONDS ?? 0) * 1000) / TARGETS;
-
-function fuzz<Values>(name: string, property: fc.IAsyncProperty<Values> | fc.IProperty<Values>): void {
-  it(name, { timeout: SHARE_MILLISECONDS + 120_000 }, async () => {
-    const deadline = Date.now() + SHARE_MILLISECONDS;
-    let seed = 0;
-    do await fc.assert(property, { seed: ++seed, numRuns: 200 });
-    while (Date.now() < deadline);
-  });
-}
 
 const TOKENS = [
   ...'",;\t|\n\r {}[]:\\#-.0e\0é\ufeff',
@@ -37,24 +25,6 @@ const TOKENS = [
   'null',
 ];
 
-/** A valid file with a few stretches replaced by things that mean something to a parser, or by any bytes. */
-function damaged(original: Uint8Array): fc.Arbitrary<Buffer> {
-  const insert = fc.oneof(
-    { weight: 9, arbitrary: fc.constantFrom(...TOKENS).map((token) => Buffer.from(token)) },
-    fc.uint8Array({ maxLength: 3 }),
-  );
-  const edit = fc.record({ at: fc.nat(original.length), removed: fc.nat(6), insert });
-  return fc
-    .array(edit, { minLength: 1, maxLength: 8 })
-    .map((edits) =>
-      edits.reduce(
-        (bytes, { at, removed, insert }) =>
-          Buffer.concat([bytes.subarray(0, at), insert, bytes.subarray(at + removed)]),
-        Buffer.from(original),
-      ),
-    );
-}
-
 const SAMPLES = {
   csv: 'Title\n\nid;"a b";day;x\n1;"p;""q""\nr";31/01/2024 10:00;1.234,5\n2;s;01/02/2024;(3)\n3;;2 Feb 2024;5 kg\nTotal;;;9\n',
   jsonl: '{"a":1,"b":{"c":"x\\"y"},"d":[1,2]}\n{"a":NaN,"e":"2024-01-02T03:04:05Z"}\n{"a":12345678901234567}\n',
@@ -62,25 +32,60 @@ const SAMPLES = {
   libsvm: '1 1:0.5 3:2 # c\n-1 qid:3 2:1e-3\n0\n',
 };
 
-for (const [extension, sample] of Object.entries(SAMPLES)) {
-  const folder = folderOf();
-  const [path, badRows] = [join(folder, `fuzzed.${extension}`), join(folder, 'bad.csv')];
+const folder = folderOf();
+
+async function expectSoundOrRefused(name: string, content: Uint8Array, options: ReadOptions = {}): Promise<void> {
+  writeFileSync(join(folder, name), content);
+  const table = await unlessRefused(() => readTable(join(folder, name), { onWarning: () => undefined, ...options }));
+  for (const values of table ? Object.values(columnsOf(table)) : []) {
+    expect(values).toHaveLength(table!.numRows);
+    expect(values).not.toContain(undefined);
+  }
+}
+
+for (const extensions of [['csv'], ['jsonl', 'json'], ['libsvm']]) {
+  const file = fc.oneof(
+    ...extensions.map((name) => fc.tuple(fc.constant(name), edited(Buffer.from(SAMPLES[name]), TOKENS))),
+  );
   fuzz(
-    `a damaged ${extension} file gives a sound table or a CopseError`,
-    fc.asyncProperty(damaged(Buffer.from(sample)), fc.integer({ min: 0, max: 3 }), async (content, draw) => {
-      writeFileSync(path, content);
-      const options = { onWarning: () => undefined, badRows: draw === 3 ? badRows : undefined };
-      const result = await readTable(path, options).catch((error: unknown) => error);
-      if (result instanceof CopseError) return;
-      if (result instanceof Error) throw result;
-      const table = result as Awaited<ReturnType<typeof readTable>>;
-      for (const values of Object.values(columnsOf(table))) {
-        expect(values).toHaveLength(table.numRows);
-        expect(values).not.toContain(undefined);
-      }
-    }),
+    `a damaged ${extensions.join(' or ')} file gives a sound table or a CopseError`,
+    fc.asyncProperty(file, fc.nat(3), ([extension, content], draw) =>
+      expectSoundOrRefused(`fuzzed.${extension}`, content, {
+        badRows: draw === 3 ? join(folder, 'bad.csv') : undefined,
+      }),
+    ),
+    200 * extensions.length,
   );
 }
+
+const small = new arrow.Table({
+  count: arrow.vectorFromArray([1, null, 3], new arrow.Int32()),
+  flag: arrow.vectorFromArray([true, false, null]),
+  kind: arrow.vectorFromArray(['a', null, 'a']),
+  text: arrow.vectorFromArray(['one', 'two', ''], new arrow.Utf8()),
+  view: arrow.vectorFromArray(['one', null, 'longer than a view holds'], new arrow.Utf8View()),
+  list: arrow.vectorFromArray([[1.5], [], [2, 3]], new arrow.List(new arrow.Field('item', new arrow.Float64()))),
+});
+const ARROW_FILES = [
+  arrow.tableToIPC(small.concat(small), 'file'),
+  arrow.tableToIPC(small.concat(small), 'stream'),
+  ...['lz4.feather', 'zstd.feather', 'stream.arrows'].map((name) => readFileSync(fixture(name))),
+];
+fuzz(
+  'a damaged Arrow file gives a sound table or a CopseError',
+  fc.asyncProperty(fc.oneof(...ARROW_FILES.map(overwritten)), (content) =>
+    expectSoundOrRefused('fuzzed.arrow', content),
+  ),
+  1000,
+);
+
+fuzz(
+  'a damaged Parquet file gives a sound table or a CopseError',
+  fc.asyncProperty(overwritten(readFileSync(fixture('groups.parquet'))), (content) =>
+    expectSoundOrRefused('fuzzed.parquet', content),
+  ),
+  40,
+);
 
 const anyCell = fc.string({ unit: fc.constantFrom(...TOKENS), maxLength: 5 });
 fuzz(
@@ -128,11 +133,30 @@ fuzz(
   }),
 );
 
+const CELLS = [
+  '-1.234,50 €',
+  "(1'234.5)",
+  '12%',
+  '1e-3',
+  '31/01/24 1:05 PM',
+  '2024-01-31T10:00:00.5+01:00',
+  '2 Feb 2024',
+];
+fuzz(
+  'a damaged cell reads as a number, a real date or nothing',
+  fc.property(fc.oneof(...CELLS.map((cell) => edited(Buffer.from(cell), [...TOKENS, ...'0123456789']))), (bytes) => {
+    for (const mark of ['.', ','] as const) expect(Number(readNumber(String(bytes), mark)?.digits ?? 0)).not.toBeNaN();
+    for (const order of ['dmy', 'mdy'] as const)
+      expect(Number.isFinite(readDate(String(bytes), order)?.microseconds ?? 0)).toBe(true);
+  }),
+  2000,
+);
+
 const feather = readFileSync(fixture('lz4.feather'));
 const frame = feather.subarray(feather.lastIndexOf('04224d18', undefined, 'hex')).subarray(0, 60);
 fuzz(
   'a damaged LZ4 frame is refused, or gives no more than the format allows',
-  fc.property(damaged(frame), (packed) => {
+  fc.property(fc.oneof(edited(frame, TOKENS), overwritten(frame)), (packed) => {
     let length = 0;
     try {
       length = decodeLz4Frame(packed).length;

@@ -3,7 +3,6 @@ import { expect, it } from 'vitest';
 import { finish } from '../../src/addon/job.js';
 import { loadAddon } from '../../src/addon/load.js';
 import type { ScoringEngine } from '../../src/addon/scoring.js';
-import { CopseError } from '../../src/errors.js';
 import { toTable } from '../../src/data/to-table.js';
 import { bindRows } from '../../src/model/batch/input.js';
 import { networkBatch, withBuckets } from '../../src/model/batch/score.js';
@@ -15,6 +14,7 @@ import { loadModel } from '../../src/model/load.js';
 import type { Model } from '../../src/model/model.js';
 import { layersOf } from '../../src/model/network.js';
 import type { ModelData } from '../../src/model/types.js';
+import { unlessRefused } from '../support/fuzz.js';
 import { asColumns, Dice, generateModel, generateRows, KINDS, quiet, TASK_NAMES } from './generated.js';
 
 const SECONDS = Number(process.env.COPSE_FUZZ_SECONDS ?? 0);
@@ -62,16 +62,6 @@ function anyModel(dice: Dice, seed: number): ModelData {
   return generateModel({ kind, task: dice.pick(TASK_NAMES), seed, trees: 5, buckets: dice.below(2) === 0 });
 }
 
-/** Undefined when the work was refused. Any other error is a fault. */
-async function unlessRefused<Result>(work: () => Result | Promise<Result>): Promise<Result | undefined> {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof CopseError) return undefined;
-    throw error;
-  }
-}
-
 /** Both outcomes must be common, or the mutations are not reaching anything. */
 async function fuzz(rounds: number, isAccepted: (dice: Dice, seed: number) => Promise<boolean>): Promise<void> {
   const deadline = Date.now() + SECONDS * 1000;
@@ -83,6 +73,7 @@ async function fuzz(rounds: number, isAccepted: (dice: Dice, seed: number) => Pr
       throw new Error(`Fuzzing failed at seed ${seed}.`, { cause });
     }
   }
+  if (SECONDS > 0) console.log(`${seed} runs, ${accepted} accepted`);
   expect(accepted / seed).toBeGreaterThan(0.05);
   expect(accepted / seed).toBeLessThan(0.95);
 }

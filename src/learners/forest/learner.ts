@@ -5,6 +5,8 @@ import type { ForestParameters, GrownTrees, TreeEngine } from '../../addon/trees
 import type { Handle } from '../../addon/types.js';
 import { CopseError } from '../../errors.js';
 import { slotCount, type FeatureSchema } from '../../features/schema.js';
+import { listOf } from '../../model/check/readers.js';
+import { treesShape } from '../../model/check/shape.js';
 import { concatTrees } from '../../model/trees/concat.js';
 import type { Fitted, Learner, LearningContext, TrainingSet } from '../learner.js';
 import type { CheckedOptions } from '../options.js';
@@ -64,7 +66,7 @@ async function fit(data: TrainingSet, table: Binned, options: Options, context: 
   const earlier = context.initial && modelToContinue(context.initial, 'forest', schema).predictor;
   const parameters = parametersOf(options, schema, earlier !== undefined);
   const settings = [parameters, binningChoices(options), options.numTrees];
-  const checkpoint = await Checkpoint.open<GrownTrees[]>(data, settings, options, context);
+  const checkpoint = await Checkpoint.open(data, settings, listOf(treesShape), options, context);
   if (options.outOfBag && checkpoint.saved) {
     context.warn('Out-of-bag scores are gathered as the trees grow, so the trees of the checkpoint are grown again.');
     checkpoint.saved = undefined;
@@ -100,6 +102,7 @@ async function fit(data: TrainingSet, table: Binned, options: Options, context: 
 
 export const forestLearner: Learner<Options> = {
   vectors: 'dense',
+  samples: true,
 
   estimateMemory(shape, { numTrees, maxDepth, maxLeaves = Infinity, minInstancesPerNode, outOfBag }) {
     const width = Math.max(shape.classes, 1);

@@ -17,7 +17,7 @@ import { Booster, type Ground } from './booster.js';
 import { automaticSplit, type AutomaticSplit } from './defaults.js';
 import { Grounds } from './grounds.js';
 import { planBoosting, type Plan } from './plan.js';
-import { runRounds, type Outcome, type SavedRounds, type Stage } from './rounds.js';
+import { runRounds, savedRoundsShape, type Outcome, type SavedRounds, type Stage } from './rounds.js';
 
 type Options = CheckedOptions<'gbt'>;
 type Grown = GrownTrees & { baseScores: Float64Array };
@@ -74,6 +74,7 @@ async function growOnce(plan: Plan, run: Run): Promise<Result> {
 async function searchAndRefit(plans: Plan[], split: AutomaticSplit, run: Run): Promise<Result> {
   const { grounds, checkpoint, context } = run;
   const searches = [...(checkpoint.saved?.searches ?? [])];
+  if (searches.length > plans.length) throw checkpoint.misfit();
   for (const plan of plans.slice(searches.length)) {
     const stage = { activity: 'validating', rounds: plan.settings.numTrees, stopping: plan.stopping, searches };
     searches.push((await boost(await grounds.folds(split, context), plan, stage, run)).outcome);
@@ -96,7 +97,7 @@ async function fit(grounds: Grounds, options: Options, context: LearningContext)
   const { data, choices } = grounds;
   const earlier = context.initial && modelToContinue(context.initial, 'gbt', data.schema);
   const plans = planBoosting(data, options, context);
-  const checkpoint = await Checkpoint.open<SavedRounds>(data, [plans, choices], options, context);
+  const checkpoint = await Checkpoint.open(data, [plans, choices], savedRoundsShape, options, context);
   const [{ split }, run] = [plans[0], { grounds, earlier, checkpoint, context }];
   const result = await (split?.refit ? searchAndRefit(plans, split, run) : growOnce(plans[0], run));
   const { plan, grown, rounds, stoppedEarly, cost: _cost, ...record } = result;
@@ -120,6 +121,7 @@ async function fit(grounds: Grounds, options: Options, context: LearningContext)
 
 export const gbtLearner: Learner<Options> = {
   vectors: 'dense',
+  samples: true,
 
   estimateMemory(shape, { numTrees, validation, quantiles = [], maxDepth = 8, maxLeaves = 2 ** maxDepth }) {
     const outputs = shape.classes > 2 ? shape.classes : Math.max([quantiles].flat().length, 1);

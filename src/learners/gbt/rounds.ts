@@ -2,6 +2,8 @@
 import type { BoostedRounds } from '../../addon/trees.js';
 import { CopseError } from '../../errors.js';
 import type { MetricName } from '../../metrics/registry.js';
+import { arrayOf, between, boolean, fields, listOf, whole } from '../../model/check/readers.js';
+import { historyShape } from '../../model/check/shape.js';
 import type { HistoryEntry } from '../../model/types.js';
 import { inParallel } from '../../storage/in-parallel.js';
 import type { LearningContext } from '../learner.js';
@@ -25,6 +27,19 @@ export interface SavedRounds {
   /** The stages that had finished before these rounds began. */
   searches: Outcome[];
 }
+
+export const savedRoundsShape = fields<SavedRounds>({
+  history: historyShape,
+  boosters: listOf(arrayOf(Uint8Array)),
+  searches: listOf(
+    fields<Outcome>({
+      history: historyShape,
+      rounds: whole(1, Infinity),
+      stoppedEarly: boolean,
+      cost: between(-Infinity, Infinity),
+    }),
+  ),
+});
 
 export interface Stage {
   activity: string;
@@ -61,6 +76,7 @@ export async function runRounds(
   const { activity, rounds: total, stopping, searches } = stage;
   const watcher = stopping && new EarlyStopping(stopping);
   const saved = checkpoint.saved?.searches.length === searches.length ? checkpoint.saved : undefined;
+  if (saved && saved.boosters.length !== boosters.length) throw checkpoint.misfit();
   const history = saved?.history ?? [];
   for (const [index, bytes] of saved?.boosters.entries() ?? []) await boosters[index].resume(bytes);
   for (const entry of history) watcher?.observe(entry);

@@ -2,6 +2,8 @@ import { finish } from '../../addon/job.js';
 import type { LinearEngine, LinearSummary } from '../../addon/linear.js';
 import { loadAddon } from '../../addon/load.js';
 import type { Handle } from '../../addon/types.js';
+import { arrayOf, fields } from '../../model/check/readers.js';
+import { historyShape } from '../../model/check/shape.js';
 import type { HistoryEntry, Link } from '../../model/types.js';
 import type { Fitted, LearningContext, TrainingSet } from '../learner.js';
 import { Checkpoint } from '../checkpoint.js';
@@ -26,6 +28,8 @@ interface Saved {
   solver: Float64Array;
   history: HistoryEntry[];
 }
+
+const savedShape = fields<Saved>({ solver: arrayOf(Float64Array), history: historyShape });
 
 async function solve(
   fit: Handle<'linearFit'>,
@@ -78,7 +82,7 @@ export async function fitLinear(packed: PackedRows, options: LinearOptions, cont
   const plan = planSolver(options, data.totalRows, summary.observations);
   plan.settings.initialWeights = startingWeights(terms, options.initialWeights, context.initial);
   warnOfConstants(packed, plan, context);
-  const checkpoint = await Checkpoint.open<Saved>(data, plan, options, context);
+  const checkpoint = await Checkpoint.open(data, plan, savedShape, options, context);
 
   const engine = loadAddon<LinearEngine>();
   const fit = await finish(engine.createLinearFit(table, plan.settings, context.placement), context.signal);

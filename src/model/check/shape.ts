@@ -33,22 +33,24 @@ const schema = fields<FeatureSchema>({
   unseen: oneOf('missing', 'error'),
 });
 
+export const treesShape = fields<GrownTrees>({
+  roots: integers,
+  treeOutputs: integers,
+  feature: integers,
+  child: integers,
+  threshold: floats,
+  missingLeft: arrayOf(Uint8Array),
+  categorySet: integers,
+  cover: floats,
+  gain: floats,
+  setOffsets: integers,
+  setWords: arrayOf(Uint32Array),
+  leafValues: finiteArray,
+});
+
 const trees = fields<TreePredictor>({
   kind: oneOf('trees'),
-  trees: fields<GrownTrees>({
-    roots: integers,
-    treeOutputs: integers,
-    feature: integers,
-    child: integers,
-    threshold: floats,
-    missingLeft: arrayOf(Uint8Array),
-    categorySet: integers,
-    cover: floats,
-    gain: floats,
-    setOffsets: integers,
-    setWords: arrayOf(Uint32Array),
-    leafValues: finiteArray,
-  }),
+  trees: treesShape,
   baseScores: finiteArray,
   leafWidth: whole(1, LIMITS.classes),
   divisor: between(Number.MIN_VALUE, Number.MAX_VALUE),
@@ -85,6 +87,10 @@ const link = byKind<Link>({
 });
 
 const figure = optional(number);
+export const historyShape = listOf(
+  fields<HistoryEntry>({ iteration: number, trainingLoss: number, validationLoss: figure, validationMetric: figure }),
+);
+
 const info = fields<TrainingRecord>({
   algorithm: text,
   parameters: record,
@@ -95,9 +101,7 @@ const info = fields<TrainingRecord>({
   validationRows: figure,
   droppedRows: figure,
   seconds: figure,
-  history: listOf(
-    fields<HistoryEntry>({ iteration: number, trainingLoss: number, validationLoss: figure, validationMetric: figure }),
-  ),
+  history: historyShape,
   stopReason: text,
   bestIteration: figure,
   outOfBag: optional(record),

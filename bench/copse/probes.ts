@@ -27,11 +27,12 @@ function startEndless(table: Parameters<typeof train>[0], task: Task): () => Pro
   };
 }
 
-/** From when the abort is due, so that a blocked event loop counts. The delays fall in binning and in boosting. */
+/** From when the abort is due, so that a blocked event loop counts. The delays fall in reading, binning and boosting. */
 async function abortLatencies(task: Task): Promise<number[]> {
-  const table = await readTable(task.data.train);
+  const fromFiles = task.kind === 'boostFiles';
+  const table = fromFiles ? task.data.train : await readTable(task.data.train);
   const latencies = [];
-  for (const delay of [10, 50, 120, 250, 500, 1000]) {
+  for (const delay of [10, 50, 120, 250, 500, 1000, ...(fromFiles ? [2000, 3000, 4500] : [])]) {
     latencies.push(
       (await millisecondsOf(async () => {
         const stop = startEndless(table, task);

@@ -2,6 +2,7 @@
 import { COPSE, type Bench } from '../bench.js';
 import type { PROBES } from '../copse/probes.js';
 import { generated } from '../data/generated.js';
+import { generatedTrips } from '../data/trips.js';
 import { commandEntrant, copseLine } from '../entrants/command.js';
 import { startCopseWorker } from '../entrants/worker.js';
 import { atMost, secondsOf } from '../findings.js';
@@ -26,10 +27,20 @@ async function help(bench: Bench): Promise<Outcome> {
 }
 
 async function abort(bench: Bench): Promise<Outcome> {
-  const data = await denseData(bench);
-  const latencies = await probe(bench, 'abortLatencies', bench.task('boost', data, boostedTrees(bench)));
-  const findings = atMost(`The slowest of ${latencies.length} aborts`, Math.max(...latencies), 200, ' ms');
-  return { data: data.description, timings: [], findings };
+  const trips = bench.size(5_000_000, 10_000);
+  const cases = [
+    ['a table in memory', 'boost', await denseData(bench)],
+    ['Parquet files', 'boostFiles', await generatedTrips(trips)],
+    ['a CSV file', 'boostFiles', await generatedTrips(trips, 'csv')],
+  ] as const;
+  const findings = [];
+  for (const [name, kind, data] of cases) {
+    const latencies = await probe(bench, 'abortLatencies', bench.task(kind, data, boostedTrees(bench)));
+    findings.push(
+      ...atMost(`The slowest of ${latencies.length} aborts, on ${name}`, Math.max(...latencies), 200, ' ms'),
+    );
+  }
+  return { data: cases.map(([, , { description }]) => description).join('. '), timings: [], findings };
 }
 
 async function responsive(bench: Bench): Promise<Outcome> {

@@ -34,13 +34,14 @@ function hasItsViews(data: Data): boolean {
 }
 
 function hasItsValues(data: Data): boolean {
-  const { type, length, stride, values, valueOffsets, children } = data;
+  const { type, length, stride, children } = data;
+  const values = data.values as ArrayLike<unknown> | undefined;
   if (DataType.isNull(type) || DataType.isUnion(type)) return true;
   if (data.nullCount > 0 && !(data.nullBitmap?.length >= length / 8)) return false;
   if (DataType.isUtf8View(type) || DataType.isBinaryView(type)) return hasItsViews(data);
-  if (valueOffsets) return hasItsOffsets(data);
+  if (data.valueOffsets) return hasItsOffsets(data);
   if (!values) return children.every((child) => child.length >= length * stride);
-  if ((values as Uint8Array).length < (DataType.isBool(type) ? length / 8 : length * stride)) return false;
+  if (values.length < (DataType.isBool(type) ? length / 8 : length * stride)) return false;
   return !DataType.isDictionary(type) || hasItsEntries(data);
 }
 

@@ -43,10 +43,6 @@ export async function filterRows(
   columns: readonly string[],
   session: Session,
 ): Promise<Table> {
-  const [{ registerTable }, { queryTable }] = await Promise.all([
-    import('../sql/from-arrow.js'),
-    import('../sql/to-arrow.js'),
-  ]);
   const names = columnNamesOf(table);
   let next = 0;
   const numbers = table.batches.map(({ numRows }) =>
@@ -55,8 +51,8 @@ export async function filterRows(
   const numbered = tableOfChunks([...names, ROW], [...names.map((_, column) => chunksOf(table, column)), numbers]);
   const engine = await session.engine('batch');
   try {
-    await registerTable(engine, 'source', numbered);
-    const passed = await queryTable(engine, `SELECT "${ROW}" FROM source WHERE (${where}\n)`);
+    await engine.register('source', numbered);
+    const passed = await engine.query(`SELECT "${ROW}" FROM source WHERE (${where}\n)`);
     if (passed.numRows === table.numRows) return table;
     return takeRows(table, (passed.getChildAt(0)!.toArray() as Int32Array).toSorted());
   } catch (error) {

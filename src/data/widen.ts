@@ -45,16 +45,12 @@ function widest(given: readonly DataType[]): Target {
 }
 
 async function castColumn(table: Table, column: number, sqlType: string, session: Session): Promise<Data> {
-  const [{ registerTable }, { queryTable }] = await Promise.all([
-    import('../sql/from-arrow.js'),
-    import('../sql/to-arrow.js'),
-  ]);
   const engine = await session.engine('batch');
-  await registerTable(engine, 'narrow', pickColumns(table, [column], ['cell']));
+  await engine.register('narrow', pickColumns(table, [column], ['cell']));
   // The category 1.0 of one file is the "1" of the next.
   const isFloatToText = sqlType === 'VARCHAR' && DataType.isFloat(table.schema.fields[column].type);
   const cast = isFloatToText ? String.raw`regexp_replace(cell::VARCHAR, '\.0$', '')` : `cell::${sqlType}`;
-  return joinChunks(chunksOf(await queryTable(engine, `SELECT ${cast} FROM narrow`, { batchRows: table.numRows }), 0));
+  return joinChunks(chunksOf(await engine.query(`SELECT ${cast} FROM narrow`, { batchRows: table.numRows }), 0));
 }
 
 export class Widener {

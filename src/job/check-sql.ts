@@ -3,7 +3,7 @@ import { CopseError } from '../errors.js';
 import { derivedInputs } from '../sql/derive.js';
 import { foldCase } from '../sql/quote.js';
 import { inSandbox } from '../sql/sandbox/sandbox.js';
-import { queryRows } from '../sql/to-arrow.js';
+import { queryRows } from '../sql/engine.js';
 import type { Fault, JobFile, Path } from './job-file.js';
 import type { LoadedJob } from './load.js';
 import { filterQuery } from './rows.js';

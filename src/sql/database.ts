@@ -6,12 +6,10 @@ import type { Data, ReadOptions } from '../data/types.js';
 import { CopseError } from '../errors.js';
 import { LIMITS } from '../limits.js';
 import { suggestion } from '../suggest.js';
-import { type Engine, openEngine } from './engine.js';
-import { registerTable, releaseTable, releaseTables } from './from-arrow.js';
+import { type Engine, openEngine, queryRows } from './engine.js';
 import type { SqlParameters } from './parameters.js';
 import { Queue } from './queue.js';
 import { foldCase, quoteName } from './quote.js';
-import { queryRows, queryTable, streamTables } from './to-arrow.js';
 
 const optionsSchema = z.strictObject({
   threads: z.int().min(1).max(LIMITS.threads).optional(),
@@ -88,7 +86,7 @@ export class Database {
       checkText(name, "A table's name");
       const table = await toTable(data, { ...this.#reading, ...options });
       if ((await this.#find(name))?.kind === 'TABLE') await this.#engine.run(`DROP TABLE ${quoteName(name)}`);
-      await registerTable(this.#engine, name, table);
+      await this.#engine.register(name, table);
     });
   }
 
@@ -101,7 +99,7 @@ export class Database {
       await this.#engine.run(
         `CREATE OR REPLACE TABLE ${STAGING} AS FROM ${quoted}; DROP VIEW ${quoted}; ALTER TABLE ${STAGING} RENAME TO ${quoted}`,
       );
-      releaseTable(this.#engine, name);
+      this.#engine.release(name);
     });
   }
 
@@ -109,7 +107,7 @@ export class Database {
   drop(name: string): Promise<void> {
     return this.#queue.add(async () => {
       await this.#engine.run(`DROP ${(await this.#require(name)).kind} ${quoteName(name)}`);
-      releaseTable(this.#engine, name);
+      this.#engine.release(name);
     });
   }
 
@@ -122,7 +120,7 @@ export class Database {
   query(sql: string, parameters: SqlParameters = []): Promise<Table> {
     return this.#queue.add(() => {
       checkStatement(sql, parameters);
-      return queryTable(this.#engine, sql, { parameters });
+      return this.#engine.query(sql, { parameters });
     });
   }
 
@@ -132,7 +130,7 @@ export class Database {
     const branch = await this.#queue.add(() => this.#engine.branch());
     this.#streams.add(branch);
     try {
-      yield* streamTables(branch, sql, { parameters });
+      yield* branch.stream(sql, { parameters });
     } finally {
       this.#streams.delete(branch);
       await branch.close();
@@ -144,7 +142,6 @@ export class Database {
     return this.#queue.add(async () => {
       for (const branch of this.#streams) await branch.close();
       await this.#engine.close();
-      releaseTables(this.#engine);
     });
   }
 

@@ -2,11 +2,9 @@
 import { type Data, Field, makeData, makeTable, RecordBatch, Schema, Struct, Table } from 'apache-arrow';
 import { CopseError, messageOf } from '../errors.js';
 import { unknownColumn } from '../suggest.js';
-import { registerTable, releaseTable } from './from-arrow.js';
 import { foldCase, quoteName } from './quote.js';
 import { inspectExpression } from './sandbox/inspect.js';
 import { inSandbox } from './sandbox/sandbox.js';
-import { queryTable } from './to-arrow.js';
 
 /** Column name to expression. An expression may use the derived columns before it. */
 export type Derive = Readonly<Record<string, string>>;
@@ -88,10 +86,10 @@ function inputsOf(table: Table, name: string, spellings: string[]): Table {
 function evaluate(inputs: Table, name: string, sql: string, signal: AbortSignal | undefined): Promise<Data> {
   return inSandbox(async (engine) => {
     try {
-      await registerTable(engine, INPUT, inputs);
+      await engine.register(INPUT, inputs);
       // The line break ends a trailing comment.
       const statement = `SELECT (${sql}\n) AS ${quoteName(name || 'value')} FROM ${INPUT}`;
-      const result = await queryTable(engine, statement, { batchRows: inputs.numRows + 1 });
+      const result = await engine.query(statement, { batchRows: inputs.numRows + 1 });
       if (result.numRows !== inputs.numRows) throw new CopseError('INVALID_SQL', 'it changes the number of rows');
       return result.batches[0].data.children[0];
     } catch (error) {
@@ -99,7 +97,7 @@ function evaluate(inputs: Table, name: string, sql: string, signal: AbortSignal 
       const [reason] = error.message.split(/\n+LINE \d+:/);
       throw new CopseError(error.code, `Cannot compute the derived column "${name}" = ${sql}\n${reason}`);
     } finally {
-      releaseTable(engine, INPUT);
+      engine.release(INPUT);
     }
   }, signal);
 }

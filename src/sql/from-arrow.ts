@@ -5,7 +5,7 @@ import { CopseError, messageOf } from '../errors.js';
 import { duckdb } from './bindings.js';
 import { columnWriter } from './bridge/column-writers.js';
 import { sqlType, writeVector, type Writer } from './bridge/writer.js';
-import type { Engine } from './engine.js';
+import type { LocalEngine } from './local-engine.js';
 import { foldCase, quoteName, quoteText } from './quote.js';
 
 const SCAN_FUNCTION = 'copse_arrow_scan';
@@ -22,10 +22,9 @@ interface Scan extends Bound {
   row: number;
 }
 
-const catalogs = new WeakMap<Engine, Map<string, Table>>();
+const catalogs = new WeakMap<LocalEngine, Map<string, Table>>();
 
-/** Makes `table` a view called `name`, in place of any earlier one. Rows keep their order. */
-export async function registerTable(engine: Engine, name: string, table: Table): Promise<void> {
+export async function registerTable(engine: LocalEngine, name: string, table: Table): Promise<void> {
   const fields = table.schema.fields as Field<DataType>[];
   if (fields.length === 0) throw new CopseError('INVALID_DATA', `The table "${name}" has no columns.`);
   catalogOf(engine).set(foldCase(name), table);
@@ -37,16 +36,15 @@ export async function registerTable(engine: Engine, name: string, table: Table):
   await engine.run(`CREATE OR REPLACE VIEW ${quoteName(name)} AS ${scan}`);
 }
 
-/** Lets go of a registered table. The caller drops or replaces its view. */
-export function releaseTable(engine: Engine, name: string): void {
+export function releaseTable(engine: LocalEngine, name: string): void {
   catalogs.get(engine)?.delete(foldCase(name));
 }
 
-export function releaseTables(engine: Engine): void {
+export function releaseTables(engine: LocalEngine): void {
   catalogs.get(engine)?.clear();
 }
 
-function catalogOf(engine: Engine): Map<string, Table> {
+function catalogOf(engine: LocalEngine): Map<string, Table> {
   let catalog = catalogs.get(engine);
   if (catalog === undefined) {
     catalogs.set(engine, (catalog = new Map<string, Table>()));

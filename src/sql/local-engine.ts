@@ -1,4 +1,4 @@
-/** One in-memory DuckDB with one connection. It runs one statement, or one stream of results, at a time. */
+/** An engine in this process. */
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,18 +10,14 @@ import type {
   PreparedStatement,
   Result,
 } from '@duckdb/node-bindings';
+import type { Table } from 'apache-arrow';
 import { CopseError, type ErrorCode, messageOf, throwIfAborted } from '../errors.js';
 import { redact } from '../storage/location.js';
 import { duckdb } from './bindings.js';
+import type { Engine, EngineOptions, StatementOptions } from './engine.js';
+import { registerTable, releaseTable, releaseTables } from './from-arrow.js';
 import { bindParameters, checkAllBound, type SqlParameters } from './parameters.js';
-
-export interface EngineOptions {
-  threads?: number;
-  /** Interrupts whatever is running, and refuses what follows. */
-  signal?: AbortSignal;
-  /** DuckDB's own settings, such as `memory_limit`. */
-  settings?: Record<string, string>;
-}
+import { queryTable, streamTables } from './to-arrow.js';
 
 /** A statement that has started. Its chunks hold up to 2,048 rows each. */
 export interface Execution {
@@ -43,7 +39,7 @@ const ERROR_CODES: [RegExp, ErrorCode][] = [
   [/^IO Error: No files found/, 'NOT_FOUND'],
 ];
 
-export class Engine {
+export class LocalEngine implements Engine {
   #signal: AbortSignal | undefined;
   #interrupting: NodeJS.Timeout | undefined;
   #streaming = false;
@@ -58,7 +54,10 @@ export class Engine {
     this.watch(signal);
   }
 
-  /** Obeys `signal` from now on, in place of the one before. */
+  get closed(): boolean {
+    return this.#closed;
+  }
+
   watch(signal: AbortSignal | undefined): void {
     clearInterval(this.#interrupting);
     this.#signal?.removeEventListener('abort', this.#interrupt);
@@ -71,7 +70,6 @@ export class Engine {
     this.#interrupting = setInterval(() => duckdb().interrupt(this.connection), 10).unref();
   };
 
-  /** Runs statements for their effect. */
   async run(sql: string, parameters: SqlParameters = []): Promise<void> {
     await this.#translating(async () => {
       const { statement } = await this.#prepareLast(sql, parameters);
@@ -79,8 +77,24 @@ export class Engine {
     });
   }
 
+  query(sql: string, options?: StatementOptions): Promise<Table> {
+    return queryTable(this, sql, options);
+  }
+
+  stream(sql: string, options?: StatementOptions): AsyncGenerator<Table, void> {
+    return streamTables(this, sql, options);
+  }
+
+  register(name: string, table: Table): Promise<void> {
+    return registerTable(this, name, table);
+  }
+
+  release(name: string): void {
+    releaseTable(this, name);
+  }
+
   /** Runs statements, and lets `read` pull the rows of the last as DuckDB produces them. */
-  async *stream<Item>(
+  async *execute<Item>(
     sql: string,
     parameters: SqlParameters,
     read: (execution: Execution) => AsyncIterable<Item>,
@@ -99,9 +113,10 @@ export class Engine {
     }
   }
 
-  /** Another connection to the same tables, which can run beside this one. Close it first. */
   branch(): Promise<Engine> {
-    return this.#translating(async () => new Engine(this.database, await connect(this.database), this.#signal, false));
+    return this.#translating(
+      async () => new LocalEngine(this.database, await connect(this.database), this.#signal, false),
+    );
   }
 
   async close(): Promise<void> {
@@ -111,6 +126,7 @@ export class Engine {
     this.watch(undefined);
     duckdb().disconnect_sync(this.connection);
     if (this.ownsDatabase) duckdb().close_sync(this.database);
+    releaseTables(this);
   }
 
   async *#chunks(result: Result, rerun: () => Promise<unknown>): AsyncGenerator<DataChunk> {
@@ -208,8 +224,7 @@ function sqlError(error: unknown): CopseError {
   return new CopseError(code, message, { cause: new Error(message) });
 }
 
-export async function openEngine({ threads, signal, settings }: EngineOptions = {}): Promise<Engine> {
-  throwIfAborted(signal);
+export async function openLocalEngine({ threads, signal, settings }: EngineOptions): Promise<Engine> {
   const api = duckdb();
   const chosen = {
     ...SETTINGS,
@@ -222,21 +237,9 @@ export async function openEngine({ threads, signal, settings }: EngineOptions = 
     const config = api.create_config();
     for (const [name, value] of Object.entries(chosen)) api.set_config(config, name, value);
     const database = await api.open(':memory:', config);
-    return new Engine(database, await connect(database), signal, true);
+    return new LocalEngine(database, await connect(database), signal, true);
   } catch (cause) {
     const given = JSON.stringify({ threads, ...settings });
     throw new CopseError('INVALID_OPTION', `DuckDB did not start with ${given}: ${messageOf(cause)}`, { cause });
-  }
-}
-
-export async function withEngine<Value>(
-  use: (engine: Engine) => Promise<Value>,
-  options?: EngineOptions,
-): Promise<Value> {
-  const engine = await openEngine(options);
-  try {
-    return await use(engine);
-  } finally {
-    await engine.close();
   }
 }

@@ -2,28 +2,18 @@
 import { type Data, Field, makeData, RecordBatch, Schema, Struct, Table } from 'apache-arrow';
 import { duckdb } from './bindings.js';
 import { columnBuilder } from './bridge/column-builders.js';
-import { plainRows } from './bridge/plain-values.js';
-import type { Engine, Execution } from './engine.js';
-import type { SqlParameters } from './parameters.js';
-
-export interface StatementOptions {
-  parameters?: SqlParameters;
-  /** The rows in each chunk of a table, or in each table of a stream. */
-  batchRows?: number;
-  /** Lets a stream buffer a few hundred megabytes, which is faster. For a reader that keeps every row anyway. */
-  readAhead?: boolean;
-}
+import type { StatementOptions } from './engine.js';
+import type { Execution, LocalEngine } from './local-engine.js';
 
 const TABLE_CHUNK_ROWS = 2 ** 20;
 const STREAM_ROWS = 2 ** 16;
 const STREAM_CELLS = 2 ** 22;
 
-/** The whole result. The chunks of a text column share one dictionary, in order of first appearance. */
-export async function queryTable(engine: Engine, sql: string, options: StatementOptions = {}): Promise<Table> {
+export async function queryTable(engine: LocalEngine, sql: string, options: StatementOptions = {}): Promise<Table> {
   const { parameters = [], batchRows = TABLE_CHUNK_ROWS } = options;
   const read = (execution: Execution): AsyncIterable<RecordBatch> => readBatches(execution, batchRows, 'shared');
   const batches: RecordBatch[] = [];
-  for await (const batch of engine.stream(sql, parameters, read)) batches.push(batch);
+  for await (const batch of engine.execute(sql, parameters, read)) batches.push(batch);
 
   // A dictionary only grows, so the last one serves every chunk.
   const last = batches[batches.length - 1];
@@ -33,28 +23,18 @@ export async function queryTable(engine: Engine, sql: string, options: Statement
   return new Table(last.schema, batches);
 }
 
-/** The result in constant memory, as at least one table. Each table has its own dictionaries. */
 export async function* streamTables(
-  engine: Engine,
+  engine: LocalEngine,
   sql: string,
-  { parameters = [], batchRows, readAhead = false }: StatementOptions = {},
+  { parameters = [], batchRows }: StatementOptions = {},
 ): AsyncGenerator<Table, void> {
   const read = (execution: Execution): AsyncIterable<RecordBatch> => {
     const fitting = Math.ceil(STREAM_CELLS / duckdb().column_count(execution.result));
     return readBatches(execution, batchRows ?? Math.min(STREAM_ROWS, fitting), 'fresh');
   };
   // DuckDB would otherwise run far ahead of a slow reader.
-  if (!readAhead) await engine.run(`SET streaming_buffer_size = '16MB'`);
-  for await (const batch of engine.stream(sql, parameters, read)) yield new Table(batch.schema, batch);
-}
-
-/** A small result as plain objects: lists become arrays, structs objects, and 64-bit integers numbers if they fit. */
-export async function queryRows<Row = Record<string, unknown>>(
-  engine: Engine,
-  sql: string,
-  options?: StatementOptions,
-): Promise<Row[]> {
-  return plainRows(await queryTable(engine, sql, options)) as Row[];
+  await engine.run(`SET streaming_buffer_size = '16MB'`);
+  for await (const batch of engine.execute(sql, parameters, read)) yield new Table(batch.schema, batch);
 }
 
 async function* readBatches(

@@ -2,7 +2,6 @@
 import { DataType, type RecordBatch } from 'apache-arrow';
 import { CopseError } from '../../errors.js';
 import { quoteText } from '../../sql/quote.js';
-import { queryTable, streamTables } from '../../sql/to-arrow.js';
 import { Irregular, type RawRows } from '../cells/rows.js';
 import { literalPath } from '../files/prepare.js';
 import type { Session } from '../session.js';
@@ -83,9 +82,7 @@ export async function* scanWithDuckDb(scan: Scan, session: Session): AsyncGenera
   const [engine, sql] = [await session.engine('scan'), scanSql(scan, readings)];
   try {
     const { whole, options } = session;
-    const tables = whole
-      ? [await queryTable(engine, sql)]
-      : streamTables(engine, sql, { batchRows: options.batchRows });
+    const tables = whole ? [await engine.query(sql)] : engine.stream(sql, { batchRows: options.batchRows });
     for await (const table of tables) for (const batch of table.batches) yield rawRows(batch);
   } catch (error) {
     if (!(error instanceof CopseError && error.code === 'INVALID_SQL')) throw error;

@@ -1,9 +1,8 @@
 import type { Table } from 'apache-arrow';
 import { CopseError } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
-import type { Engine } from '../../sql/engine.js';
+import { type Engine, queryRows } from '../../sql/engine.js';
 import { quoteName, quoteText } from '../../sql/quote.js';
-import { queryRows, queryTable, streamTables } from '../../sql/to-arrow.js';
 import { columnNamesOf } from '../arrow/build.js';
 import { type InputFile, literalPath, peek } from '../files/prepare.js';
 import { checkFitsInMemory } from '../memory-check.js';
@@ -83,7 +82,7 @@ async function openRun(files: readonly ParquetFile[], where: string | undefined,
   const from = (some: readonly InputFile[], byFolder = partitions.length > 0): string =>
     `read_parquet(${pathList(some)}, hive_partitioning = ${byFolder})`;
   const describe = (source: string): Promise<Table> =>
-    queryTable(engine, `FROM ${source} LIMIT 0`).catch((error: unknown) => {
+    engine.query(`FROM ${source} LIMIT 0`).catch((error: unknown) => {
       throw damaged(error, files);
     });
   const stored = await describe(from([files[0]], false));
@@ -103,8 +102,8 @@ async function openRun(files: readonly ParquetFile[], where: string | undefined,
       const selection = wanted.length > 0 ? wanted.map(quoteName).join() : quoteName(columns[0]);
       const sql = `SELECT ${selection} FROM ${from(scan.files)} WHERE (${where ?? 'true'}\n) AND ${cut}`;
       try {
-        if (session.whole && limit === undefined) yield await queryTable(engine, sql);
-        else yield* streamTables(engine, sql, { batchRows });
+        if (session.whole && limit === undefined) yield await engine.query(sql);
+        else yield* engine.stream(sql, { batchRows });
       } catch (error) {
         const isCondition =
           where !== undefined &&

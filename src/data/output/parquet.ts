@@ -2,7 +2,6 @@ import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { Table } from 'apache-arrow';
 import { CopseError } from '../../errors.js';
-import { registerTable } from '../../sql/from-arrow.js';
 import { quoteText } from '../../sql/quote.js';
 import { columnNamesOf } from '../arrow/build.js';
 import { literalPath } from '../files/prepare.js';
@@ -29,7 +28,7 @@ export async function* parquetBytes(tables: AsyncIterable<Table>, session: Sessi
   };
   for await (const table of tables) {
     checkNames(columnNamesOf(table));
-    await registerTable(engine, 'batch', table);
+    await engine.register('batch', table);
     await copy('FROM batch');
   }
   if (paths.length > 1) {

@@ -2,7 +2,6 @@
 import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import { DataType, type Table } from 'apache-arrow';
-import { registerTable } from '../../sql/from-arrow.js';
 import { quoteText } from '../../sql/quote.js';
 import { columnNamesOf } from '../arrow/build.js';
 import { pickColumns } from '../arrow/concat.js';
@@ -68,7 +67,7 @@ export async function* textBytes(
   for await (const table of tables) {
     if (needsHeader) yield csvLine(columnNamesOf(table), format === 'csv' ? ',' : '\t', exact);
     needsHeader = false;
-    await registerTable(engine, 'batch', numberColumns(table));
+    await engine.register('batch', numberColumns(table));
     await engine.run(copySql(table, path, format, exact));
     yield* createReadStream(path, { highWaterMark: 2 ** 18 });
   }

@@ -1,7 +1,6 @@
 /** Which of DuckDB's functions depend on nothing but their arguments. */
 import { nearestName } from '../../suggest.js';
-import type { Engine } from '../engine.js';
-import { queryRows } from '../to-arrow.js';
+import { type Engine, queryRows } from '../engine.js';
 import { refusal } from './syntax.js';
 
 interface Overloads {

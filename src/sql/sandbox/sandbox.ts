@@ -21,7 +21,7 @@ async function openSandbox(): Promise<Engine> {
 /** One engine serves the whole process, since opening it takes longer than most uses. */
 export function inSandbox<Value>(use: (engine: Engine) => Promise<Value>, signal?: AbortSignal): Promise<Value> {
   return queue.add(async () => {
-    const engine = (shared ??= await openSandbox());
+    const engine = shared?.closed === false ? shared : (shared = await openSandbox());
     engine.watch(signal);
     return use(engine).finally(() => engine.watch(undefined));
   });

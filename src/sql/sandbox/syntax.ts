@@ -1,7 +1,6 @@
 /** DuckDB's own parser, asked for the tree of one expression. Nothing is bound or run. */
 import { CopseError } from '../../errors.js';
-import type { Engine } from '../engine.js';
-import { queryRows } from '../to-arrow.js';
+import { type Engine, queryRows } from '../engine.js';
 
 /** The parts of a parsed expression that Copse looks at. */
 export interface Expression {

@@ -4,6 +4,8 @@ import { fileError } from './local.js';
 import type { Access } from './options.js';
 import { withRetries } from './retry.js';
 
+export const PARALLEL_DOWNLOADS = 8;
+
 export interface Response {
   body: AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
   /** Where the body starts in the file: 0 when the server ignored the range. */

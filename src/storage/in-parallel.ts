@@ -1,6 +1,6 @@
 /** Works through `items` a few at a time. After a failure it starts no more, and waits for the rest before throwing. */
 export async function inParallel<Item>(
-  items: Item[],
+  items: readonly Item[],
   width: number,
   work: (item: Item) => Promise<unknown>,
 ): Promise<void> {

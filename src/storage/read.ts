@@ -10,6 +10,7 @@ import { isNotFound, kindOf } from './kinds.js';
 import { fileError } from './local.js';
 import { localPath, safeFileName } from './location.js';
 import type { Access } from './options.js';
+import type { Placeholder } from './placeholder.js';
 import { type Scratch, scratchFolder } from './scratch.js';
 
 /** The whole of one file. */
@@ -30,15 +31,21 @@ export async function readBytes(source: string, access: Access = {}): Promise<Ui
 
 /**
  * A source as a path on this machine. A local source is itself. A remote file becomes a temporary file of the same
- * name, and a remote folder or glob a temporary folder of its files.
+ * name, and a remote folder or glob a temporary folder of its files. With `placeholders`, those of a folder are left
+ * to be fetched, and are listed there.
  */
-export async function localCopy(source: string, access: Access = {}): Promise<Scratch> {
+export async function localCopy(
+  source: string,
+  access: Access = {},
+  placeholders?: Map<string, Placeholder>,
+): Promise<Scratch> {
   const kind = kindOf(source);
   if (kind === 'local') return { path: localPath(source), dispose: () => Promise.resolve() };
   const { path: folder, dispose } = await scratchFolder();
   try {
     const file = join(folder, safeFileName(source));
-    if (kind === 'azure') return { path: await copyBlobs(await Container.open(source, access), file, folder), dispose };
+    if (kind === 'azure')
+      return { path: await copyBlobs(await Container.open(source, access), file, folder, placeholders), dispose };
     await downloadFile(httpFile(source), file, access);
     return { path: file, dispose };
   } catch (error) {
@@ -61,7 +68,12 @@ export async function withLocalCopy<Value>(
 }
 
 /** One blob is tried first, because reading it needs no permission to list. */
-async function copyBlobs(container: Container, file: string, folder: string): Promise<string> {
+async function copyBlobs(
+  container: Container,
+  file: string,
+  folder: string,
+  placeholders?: Map<string, Placeholder>,
+): Promise<string> {
   const { path } = container;
   let size: number | undefined;
   if (path !== '' && !path.endsWith('/') && !path.includes('*')) {
@@ -73,14 +85,14 @@ async function copyBlobs(container: Container, file: string, folder: string): Pr
   }
   const absent = firstWildcard(path) < 0 ? 'no such blob or folder exists' : 'no blob matches';
   const missing = `Cannot read ${container.nameOf(path)}: ${absent}.`;
-  const { base, paths } = await findBlobs(container).catch((error: unknown) => {
+  const { base, blobs } = await findBlobs(container).catch((error: unknown) => {
     if (!(error instanceof AccessDenied)) throw error;
-    if (size === 0) return { base: '', paths: [] };
+    if (size === 0) return { base: '', blobs: [] };
     throw new CopseError('NOT_FOUND', `There is no blob ${container.nameOf(path)}. ${error.message}`);
   });
-  if (paths.length === 0 && size === 0) return file;
-  if (paths.length === 0) throw new CopseError('NOT_FOUND', missing);
+  if (blobs.length === 0 && size === 0) return file;
+  if (blobs.length === 0) throw new CopseError('NOT_FOUND', missing);
   await rm(file, { force: true });
-  await downloadBlobs(container, base, paths, folder);
+  await downloadBlobs(container, base, blobs, folder, placeholders);
   return folder;
 }

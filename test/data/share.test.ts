@@ -1,10 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { concatTables } from '../../src/data/arrow/concat.js';
 import { readShare } from '../../src/data/batches.js';
+import { seededDraws } from '../../src/data/random.js';
 import { Share } from '../../src/data/share.js';
+import { writeTable } from '../../src/data/write.js';
+import { Placeholder } from '../../src/storage/placeholder.js';
+import { type Azurite, startAzurite } from '../support/azurite.js';
 import { columnsOf, folderOf, read, refusal } from './support.js';
 
 /** Ranks within one process. */
@@ -22,9 +26,9 @@ function sharesOf(size: number): Share[] {
   });
 }
 
-async function tableOf(folder: string, share: Share) {
+async function tableOf(folder: string, share: Share, options = {}) {
   const tables = [];
-  for await (const table of readShare(folder, { onWarning: () => undefined }, share)) tables.push(table);
+  for await (const table of readShare(folder, { onWarning: () => undefined, ...options }, share)) tables.push(table);
   return concatTables(tables);
 }
 
@@ -73,6 +77,31 @@ it('reads a large, untidy file that another rank surveyed', async () => {
   const folder = folderOf({ 'trips.csv': `fare,zone\n${rows}` });
   const tables = await Promise.all(sharesOf(3).map((share) => tableOf(folder, share)));
   expect(columnsOf(concatTables(tables))).toEqual((await read(folder)).columns);
+});
+
+describe('ranks that share a folder of blobs', () => {
+  let azurite: Azurite;
+  beforeAll(async () => void (azurite = await startAzurite()));
+  afterAll(() => azurite.stop());
+
+  it.each(['parquet', 'csv.gz'])('download their own %s files alone', async (extension) => {
+    const options = { storage: { connectionString: azurite.connectionString } };
+    const draw = seededDraws(1, 'blobs');
+    for (const part of [0, 1, 2, 3]) {
+      const x = Float64Array.from({ length: 20_000 }, (_, row) => draw(part * 20_000 + row));
+      await writeTable({ x }, azurite.url(`${extension}/part=${part}/rows.${extension}`), options);
+    }
+    const [folder, shares] = [azurite.url(extension), sharesOf(2)];
+    const expected = (await read(folder, options)).columns;
+    const fetches = vi.spyOn(Placeholder.prototype, 'fetch');
+    onTestFinished(() => fetches.mockRestore());
+
+    for (const pass of [1, 2]) {
+      const tables = await Promise.all(shares.map((share) => tableOf(folder, share, options)));
+      expect(columnsOf(concatTables(tables))).toEqual(expected);
+      expect(new Set(fetches.mock.contexts).size).toBe(4 * pass);
+    }
+  });
 });
 
 it('refuses ranks that find different files', async () => {

@@ -8,6 +8,7 @@ import { CopseError, throwIfAborted } from '../../errors.js';
 import { firstWildcard, globMatcher } from '../../storage/glob.js';
 import { fileError, statIfPresent } from '../../storage/local.js';
 import { isRemote, redact } from '../../storage/location.js';
+import type { Placeholder } from '../../storage/placeholder.js';
 import { localCopy } from '../../storage/read.js';
 import { nearestName } from '../../suggest.js';
 import type { Session } from '../session.js';
@@ -23,6 +24,8 @@ export interface FoundFile {
   partition: [column: string, value: string][];
   /** Among the files of its source. */
   position: number;
+  /** Present on a remote file that other ranks may read in place of this one. Fetch it before reading it. */
+  placeholder?: Placeholder;
 }
 
 type Unplaced = Omit<FoundFile, 'position'>;
@@ -108,7 +111,8 @@ async function notFound(path: string): Promise<CopseError> {
 
 async function filesAt(location: string, session: Session): Promise<Unplaced[]> {
   if (location === '-') return [await spool(process.stdin, 'standard input', session)];
-  const { path, dispose } = await localCopy(location, session.options);
+  const placeholders = (session.options.shard?.size ?? 1) > 1 ? new Map<string, Placeholder>() : undefined;
+  const { path, dispose } = await localCopy(location, session.options, placeholders);
   session.defer(dispose);
   const name = isRemote(location) ? redact(location) : path;
 
@@ -125,6 +129,7 @@ async function filesAt(location: string, session: Session): Promise<Unplaced[]> 
     name: isRemote(location) ? `${relative(root, file)} in ${name}` : file,
     path: file,
     partition: partitionOf(root, file),
+    placeholder: placeholders?.get(file),
   }));
 }
 

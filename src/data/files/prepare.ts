@@ -16,7 +16,7 @@ import { binaryFormatOf, compressionOf, formatByName, textFormatOf } from './for
 export interface InputFile extends FoundFile {
   format: Format;
   bytes: number;
-  /** Present on a text file that is not plain yet, because this pass of this rank may have no need of it. */
+  /** Present on a file that may not be plain or fetched yet, because this pass of this rank may have no need of it. */
   prepare?(): Promise<InputFile>;
 }
 
@@ -77,7 +77,8 @@ async function rewrite(file: FoundFile, through: NodeJS.ReadWriteStream, session
 }
 
 async function prepareFile(found: FoundFile, session: Session): Promise<InputFile> {
-  let file = found;
+  await found.placeholder?.fetch();
+  let file: FoundFile = { ...found, placeholder: undefined };
   let { content, bytes } = await peek(file);
   const compression = compressionOf(content);
   if (compression) {
@@ -106,14 +107,15 @@ export async function prepareFiles(found: readonly FoundFile[], session: Session
   }
   const ready = new Map<FoundFile, InputFile>();
   const facts = await session.examine('formats', found, async (file) => {
-    const { format, bytes } = ready.set(file, await prepareFile(file, session)).get(file)!;
-    return { format, bytes };
+    const { format, bytes, path } = ready.set(file, await prepareFile(file, session)).get(file)!;
+    return { format, bytes, wasPlain: path === file.path };
   });
   const files: InputFile[] = [];
   for (const [index, file] of found.entries()) {
     const prepare = (): Promise<InputFile> => prepareFile(file, session);
-    const isBinary = ['parquet', 'arrow'].includes(facts[index].format);
-    files.push(ready.get(file) ?? (isBinary ? await prepare() : { ...file, ...facts[index], prepare }));
+    const { format, bytes, wasPlain } = facts[index];
+    const waits = format === 'parquet' ? wasPlain : format !== 'arrow';
+    files.push(ready.get(file) ?? (waits ? { ...file, format, bytes, prepare } : await prepare()));
   }
   return files;
 }

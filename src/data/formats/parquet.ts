@@ -3,6 +3,8 @@ import { CopseError } from '../../errors.js';
 import { checkLimit } from '../../limits.js';
 import { type Engine, queryRows } from '../../sql/engine.js';
 import { quoteName, quoteText } from '../../sql/quote.js';
+import { PARALLEL_DOWNLOADS } from '../../storage/download.js';
+import { inParallel } from '../../storage/in-parallel.js';
 import { columnNamesOf } from '../arrow/build.js';
 import { type InputFile, literalPath, peek } from '../files/prepare.js';
 import { checkFitsInMemory } from '../memory-check.js';
@@ -15,6 +17,8 @@ interface ParquetFile extends InputFile {
   /** Equal for files that have the same columns of the same types. */
   signature: string;
 }
+
+const LIKELY_FOOTER_BYTES = 2 ** 16;
 
 const pathList = (files: readonly InputFile[]): string =>
   `[${files.map(({ path }) => quoteText(literalPath(path))).join()}]`;
@@ -30,7 +34,16 @@ function damaged(error: unknown, files: readonly InputFile[]): unknown {
   });
 }
 
+/** A file ends with its metadata, four bytes that give the length of that, and the mark. */
+async function fetchFooter({ placeholder }: InputFile): Promise<void> {
+  const tail = await placeholder?.fetchTail(LIKELY_FOOTER_BYTES);
+  if (!tail || tail.length < 8) return;
+  const footerBytes = tail.readUInt32LE(tail.length - 8) + 8;
+  if (footerBytes > tail.length) await placeholder?.fetchTail(footerBytes);
+}
+
 async function describeFiles(files: readonly InputFile[], engine: Engine): Promise<ParquetFile[]> {
+  await inParallel(files, PARALLEL_DOWNLOADS, fetchFooter);
   for (const file of files) {
     const { content } = await peek(file, 'tail', 4);
     if (!content.includes('PAR1'))
@@ -97,6 +110,7 @@ async function openRun(files: readonly ParquetFile[], where: string | undefined,
 
   async function* read(range: RowRange): AsyncGenerator<Table> {
     for (const scan of scansOf(files, range)) {
+      await inParallel(scan.files, PARALLEL_DOWNLOADS, async ({ placeholder }) => placeholder?.fetch());
       // DuckDB skips the row groups that lie outside such a cut.
       const cut = scan.cut ? `file_row_number >= ${scan.cut.start} AND file_row_number < ${scan.cut.end}` : 'true';
       const selection = wanted.length > 0 ? wanted.map(quoteName).join() : quoteName(columns[0]);

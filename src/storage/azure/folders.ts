@@ -2,13 +2,12 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { CopseError } from '../../errors.js';
-import { downloadFile } from '../download.js';
+import { downloadFile, PARALLEL_DOWNLOADS } from '../download.js';
 import { firstWildcard, globMatcher } from '../glob.js';
 import { inParallel } from '../in-parallel.js';
 import { fileError } from '../local.js';
+import { Placeholder } from '../placeholder.js';
 import type { BlobEntry, Container } from './container.js';
-
-const PARALLEL_DOWNLOADS = 8;
 
 export const asFolder = (path: string): string => (path === '' || path.endsWith('/') ? path : `${path}/`);
 
@@ -21,26 +20,29 @@ function withoutMarkers(entries: BlobEntry[]): BlobEntry[] {
 }
 
 /** The blobs in the folder, or else those that match it as a glob, with the folder that they all share. */
-export async function findBlobs(container: Container): Promise<{ base: string; paths: string[] }> {
+export async function findBlobs(container: Container): Promise<{ base: string; blobs: BlobEntry[] }> {
   const { path } = container;
-  const pathsUnder = async (prefix: string): Promise<string[]> =>
-    withoutMarkers(await container.list(prefix)).map((entry) => entry.path);
+  const blobsUnder = async (prefix: string): Promise<BlobEntry[]> => withoutMarkers(await container.list(prefix));
 
-  const inFolder = await pathsUnder(asFolder(path));
+  const inFolder = await blobsUnder(asFolder(path));
   const wildcard = firstWildcard(path);
-  if (inFolder.length > 0 || wildcard < 0) return { base: asFolder(path), paths: inFolder };
+  if (inFolder.length > 0 || wildcard < 0) return { base: asFolder(path), blobs: inFolder };
   const matches = globMatcher(path.replace(/\/$/, ''));
-  const paths = (await pathsUnder(path.slice(0, wildcard))).filter((name) => [name, ...parentsOf(name)].some(matches));
-  return { base: path.slice(0, path.lastIndexOf('/', wildcard) + 1), paths };
+  const blobs = (await blobsUnder(path.slice(0, wildcard))).filter((blob) =>
+    [blob.path, ...parentsOf(blob.path)].some(matches),
+  );
+  return { base: path.slice(0, path.lastIndexOf('/', wildcard) + 1), blobs };
 }
 
+/** With `placeholders`, it downloads nothing, and lists there by local path what can be fetched later. */
 export async function downloadBlobs(
   container: Container,
   base: string,
-  paths: string[],
+  blobs: BlobEntry[],
   folder: string,
+  placeholders?: Map<string, Placeholder>,
 ): Promise<void> {
-  await inParallel(paths, PARALLEL_DOWNLOADS, async (path) => {
+  await inParallel(blobs, PARALLEL_DOWNLOADS, async ({ path, size }) => {
     const parts = path.slice(base.length).split(/[/\\]/);
     if (!path.startsWith(base) || parts.includes('..')) {
       throw new CopseError(
@@ -52,6 +54,8 @@ export async function downloadBlobs(
     await mkdir(dirname(target), { recursive: true }).catch((error) => {
       throw fileError('write', `a temporary copy of ${container.nameOf(path)}`, error);
     });
-    await downloadFile(container.file(path), target, container.access);
+    const [remote, { access }] = [container.file(path), container];
+    if (placeholders) placeholders.set(target, await Placeholder.create(remote, target, size, access));
+    else await downloadFile(remote, target, access);
   });
 }

@@ -4,6 +4,7 @@ import type { FoundFile } from './files/find.js';
 import type { Shard } from './types.js';
 
 export interface Ranks extends Shard {
+  /** Every rank's value, in rank order. All ranks call it together. */
   allGather<Value>(value: Value): Promise<Value[]>;
 }
 

@@ -5,6 +5,7 @@
 import type { FeatureViews } from '../addon/columns.js';
 import type { RowBatch, SampleBatch } from '../addon/trees.js';
 import type { Placement } from '../addon/types.js';
+import type { Ranks } from '../data/share.js';
 import type { FeatureSchema } from '../features/schema.js';
 import type { Link, ModelData, Predictor, TrainingRecord } from '../model/types.js';
 
@@ -59,12 +60,7 @@ export type TrainingStep = Pick<Progress, 'completed' | 'total' | 'trainingLoss'
   Partial<Pick<Progress, 'activity'>>;
 
 /** The processes that share the rows. A lone process is a team of one. */
-export interface Team {
-  rank: number;
-  size: number;
-  /** Every rank's value, in rank order. All ranks call it together. */
-  allGather<Value>(value: Value): Promise<Value[]>;
-}
+export type Team = Ranks;
 
 export interface LearningContext {
   placement: Placement;

@@ -107,8 +107,9 @@ export async function prepareFiles(found: readonly FoundFile[], session: Session
   }
   const ready = new Map<FoundFile, InputFile>();
   const facts = await session.examine('formats', found, async (file) => {
-    const { format, bytes, path } = ready.set(file, await prepareFile(file, session)).get(file)!;
-    return { format, bytes, wasPlain: path === file.path };
+    const plain = await prepareFile(file, session);
+    ready.set(file, plain);
+    return { format: plain.format, bytes: plain.bytes, wasPlain: plain.path === file.path };
   });
   const files: InputFile[] = [];
   for (const [index, file] of found.entries()) {

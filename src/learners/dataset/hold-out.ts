@@ -100,6 +100,8 @@ function mapViews(batch: EncodedBatch, map: (view: ColumnView) => ColumnView): E
   return { ...batch, features: features.map(map), label: map(label), weight: weight && map(weight) };
 }
 
+const copyOf = (batch: EncodedBatch): EncodedBatch => mapViews(batch, (view) => viewOf(readNumbers(view)));
+
 function rowsOn(side: Side, data: TrainingSet, batches: TrainingSet['batches']): TrainingSet {
   async function* sample(seed: number): AsyncGenerator<PlacedSample> {
     for await (const batch of data.sample(seed)) yield side.sampleIn(batch);
@@ -120,8 +122,7 @@ export function holdOut(data: TrainingSet, plan: HoldOut): { training: TrainingS
   async function* keptBatches(activity?: string): AsyncGenerator<EncodedBatch> {
     const aside: EncodedBatch[] | undefined = copies && !copied ? [] : undefined;
     for await (const batch of data.batches(activity)) {
-      for (const rows of aside ? held.batchesIn(batch) : [])
-        aside?.push(mapViews(rows, (view) => viewOf(readNumbers(view))));
+      aside?.push(...Array.from(held.batchesIn(batch), copyOf));
       yield* kept.batchesIn(batch);
     }
     copied ??= aside;
